@@ -1,0 +1,130 @@
+//! The one error type: a cause, where it stands in the user's file, and the likely fix.
+
+use std::fmt;
+use std::io;
+use std::ops::Range;
+use std::path::Path;
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Characters of an offending line that are shown.
+const EXCERPT_WIDTH: usize = 90;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Error(Box<Details>);
+
+#[derive(Debug, Clone)]
+struct Details {
+    bad_input: bool,
+    cause: String,
+    place: Option<Place>,
+    fix: Option<String>,
+}
+
+/// A line of one of the user's files.
+#[derive(Debug, Clone)]
+pub(crate) struct Place {
+    file: String,
+    line: usize,
+    excerpt: String,
+}
+
+impl Place {
+    /// Line number `line`, from 1, whose content is `text`.
+    pub(crate) fn new(file: impl fmt::Display, line: usize, text: &str) -> Self {
+        let text = text.trim();
+        let printable = |c: char| if c.is_control() { ' ' } else { c };
+        let mut excerpt: String = text.chars().take(EXCERPT_WIDTH).map(printable).collect();
+        if text.chars().nth(EXCERPT_WIDTH).is_some() {
+            excerpt.push('…');
+        }
+        Self { file: file.to_string(), line, excerpt }
+    }
+
+    /// The line of `text` on which the bytes `span` begin.
+    pub(crate) fn of_span(file: impl fmt::Display, text: &str, span: Range<usize>) -> Self {
+        let before = &text[..text.floor_char_boundary(span.start)];
+        let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
+        let line = text[line_start..].lines().next().unwrap_or_default();
+        Self::new(file, before.matches('\n').count() + 1, line)
+    }
+}
+
+impl Error {
+    /// The user must change a file or an argument: exit status 2.
+    pub(crate) fn input(cause: impl Into<String>) -> Self {
+        Self(Box::new(Details { bad_input: true, cause: cause.into(), place: None, fix: None }))
+    }
+
+    /// The input was sound but the work failed: exit status 1.
+    pub(crate) fn failed(cause: impl Into<String>) -> Self {
+        Self(Box::new(Details { bad_input: false, cause: cause.into(), place: None, fix: None }))
+    }
+
+    /// A file that the user named cannot be read.
+    pub(crate) fn unreadable(path: &Path, error: &io::Error) -> Self {
+        Self::input(format!("cannot read {}: {error}", path.display()))
+            .fix("check the path, and that it is a file you may read")
+    }
+
+    /// A file of ours cannot be written.
+    pub(crate) fn unwritable(path: &Path, error: impl fmt::Display) -> Self {
+        Self::failed(format!("cannot write {}: {error}", path.display())).fix(
+            "free some space or make the folder writable, then run the same command again; \
+             stored work is kept",
+        )
+    }
+
+    pub(crate) fn at(mut self, place: impl Into<Option<Place>>) -> Self {
+        self.0.place = place.into().or(self.0.place.take());
+        self
+    }
+
+    pub(crate) fn fix(mut self, fix: impl Into<String>) -> Self {
+        self.0.fix = Some(fix.into());
+        self
+    }
+
+    /// Says what the cause is about, in front of it.
+    pub(crate) fn about(mut self, subject: impl fmt::Display) -> Self {
+        self.0.cause = format!("{subject}: {}", self.0.cause);
+        self
+    }
+
+    pub(crate) fn cause(&self) -> &str {
+        &self.0.cause
+    }
+
+    pub(crate) fn exit_status(&self) -> u8 {
+        if self.0.bad_input { 2 } else { 1 }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.0.cause)?;
+        if let Some(Place { file, line, excerpt }) = &self.0.place {
+            write!(f, "\n  at {file}:{line}")?;
+            if !excerpt.is_empty() {
+                write!(f, "\n  line {line} | {excerpt}")?;
+            }
+        }
+        match &self.0.fix {
+            Some(fix) => write!(f, "\n  fix: {fix}"),
+            None => Ok(()),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// A fix for a name that is not among `known`: the nearest one, and the whole list.
+pub(crate) fn suggest(given: &str, known: &[&str]) -> String {
+    let lowered = given.to_lowercase();
+    let similarity = |name: &&&str| strsim::jaro_winkler(&lowered, name);
+    let nearest = known.iter().max_by(|a, b| similarity(a).total_cmp(&similarity(b)));
+    match nearest.filter(|name| similarity(name) > 0.75) {
+        Some(name) => format!("did you mean `{name}`? The choices are {}", known.join(", ")),
+        None => format!("use one of {}", known.join(", ")),
+    }
+}

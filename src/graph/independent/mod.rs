@@ -1,0 +1,253 @@
+//! δ_i(v), the size of a maximum independent set among v's neighbours, and its maximum Δ_i.
+//!
+//! The search is bounded by steps, never by time, so every machine finds the same sets.
+
+mod dense;
+mod sparse;
+
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+
+use super::{Graph, Node};
+
+/// The size of the best set found, and a size that no set exceeds. Equal means proven.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Bounds {
+    pub(crate) found: u32,
+    pub(crate) upper: u32,
+}
+
+pub(crate) struct IndependentDegrees {
+    of_node: Vec<Bounds>,
+    max: Bounds,
+    cliques: Cliques,
+}
+
+impl IndependentDegrees {
+    pub(crate) fn of(graph: &Graph) -> Self {
+        const NODES_PER_TASK: usize = 64;
+        let cliques = Cliques::default();
+        let mut of_node = vec![Bounds::default(); graph.node_count() as usize];
+        of_node.par_chunks_mut(NODES_PER_TASK).enumerate().for_each(|(task, chunk)| {
+            let mut search = Search::new(graph, &cliques);
+            for (node, bounds) in ((task * NODES_PER_TASK) as Node..).zip(chunk) {
+                let upper = search.run(node);
+                *bounds = Bounds { found: search.set.len() as u32, upper };
+            }
+        });
+        let max = of_node.iter().fold(Bounds::default(), |max, node| Bounds {
+            found: max.found.max(node.found),
+            upper: max.upper.max(node.upper),
+        });
+        Self { of_node, max, cliques }
+    }
+
+    pub(crate) fn at(&self, node: Node) -> Bounds {
+        self.of_node[node as usize]
+    }
+
+    pub(crate) fn max(&self) -> Bounds {
+        self.max
+    }
+
+    /// The set whose size is `at(node).found`, ascending. No neighbour can be added to it.
+    pub(crate) fn set(&self, graph: &Graph, node: Node) -> Vec<Node> {
+        let mut search = Search::new(graph, &self.cliques);
+        search.run(node);
+        let mut set = search.set;
+        set.iter_mut().for_each(|member| *member = graph.neighbors(node)[*member as usize]);
+        set.sort_unstable();
+        set
+    }
+}
+
+/// A partition of the whole graph into cliques, made when a large neighbourhood first asks.
+type Cliques = OnceLock<Vec<u32>>;
+
+struct Search<'a> {
+    graph: &'a Graph,
+    cliques: &'a Cliques,
+    steps_per_node: u64,
+    positions: Positions,
+    /// The set found, as positions in the node's list of neighbours.
+    set: Vec<u32>,
+    small: dense::Solver<1>,
+}
+
+impl<'a> Search<'a> {
+    fn new(graph: &'a Graph, cliques: &'a Cliques) -> Self {
+        let share = 2_000_000_000 / u64::from(graph.node_count().max(1));
+        let steps_per_node = share.clamp(20_000, 20_000_000);
+        let (positions, small) = Default::default();
+        Self { graph, cliques, steps_per_node, positions, set: Vec::new(), small }
+    }
+
+    /// Fills `set` for `node` and returns the upper bound.
+    fn run(&mut self, node: Node) -> u32 {
+        let around = self.graph.neighbors(node);
+        let mut steps = self.steps_per_node;
+        self.set.clear();
+        self.positions.fill(around);
+        if around.len() <= 64 {
+            self.small.reset(around.len());
+            for (position, &neighbor) in around.iter().enumerate() {
+                let mut row = 0;
+                self.positions.among(self.graph, around, neighbor, |other| row |= 1 << other);
+                self.small.set_row(position, [row]);
+            }
+            return self.small.solve(&mut steps, &mut self.set);
+        }
+
+        let rough_upper = self.rough(around);
+        let listing_cost: u64 =
+            around.iter().map(|&w| u64::from(self.graph.degree(w)).min(around.len() as u64)).sum();
+        let affordable = 5 * steps + 1_000_000 + 64 * around.len() as u64;
+        if self.set.len() as u32 == rough_upper || listing_cost > affordable {
+            return rough_upper;
+        }
+        let row = |&neighbor: &Node| {
+            let mut row = Vec::new();
+            self.positions.among(self.graph, around, neighbor, |other| row.push(other));
+            row
+        };
+        let (set, upper) = sparse::solve(&around.iter().map(row).collect::<Vec<_>>(), steps);
+        if set.len() > self.set.len() {
+            self.set = set;
+        }
+        upper.min(rough_upper)
+    }
+
+    /// A greedy set, bounded by the number of the graph's cliques that `around` meets.
+    fn rough(&mut self, around: &[Node]) -> u32 {
+        let mut blocked = vec![false; around.len()];
+        for (position, &neighbor) in around.iter().enumerate() {
+            if !blocked[position] {
+                self.set.push(position as u32);
+                self.positions.among(self.graph, around, neighbor, |w| blocked[w as usize] = true);
+            }
+        }
+        let cliques = self.cliques.get_or_init(|| {
+            sparse::clique_partition(self.graph.node_count(), |node| self.graph.neighbors(node))
+        });
+        let mut met: Vec<u32> = around.iter().map(|&w| cliques[w as usize]).collect();
+        met.sort_unstable();
+        met.dedup();
+        met.len() as u32
+    }
+}
+
+/// Where each node stands in one neighbourhood: a table sized by that neighbourhood, not the graph.
+#[derive(Default)]
+struct Positions {
+    /// Position + 1 by the node's low bits, 0 for none, or `SHARED`.
+    slots: Vec<u32>,
+}
+
+impl Positions {
+    const SHARED: u32 = u32::MAX;
+
+    fn fill(&mut self, around: &[Node]) {
+        self.slots.clear();
+        self.slots.resize((around.len() * 16).next_power_of_two(), 0);
+        let mask = self.slots.len() - 1;
+        for (position, &node) in around.iter().enumerate() {
+            let slot = &mut self.slots[node as usize & mask];
+            *slot = if *slot == 0 { position as u32 + 1 } else { Self::SHARED };
+        }
+    }
+
+    /// Visits the position in `around` of each of `node`'s neighbours that stands there.
+    #[inline]
+    fn among(&self, graph: &Graph, around: &[Node], node: Node, mut visit: impl FnMut(u32)) {
+        let row = graph.neighbors(node);
+        // A hub's row is searched, not read: otherwise a star would cost leaves squared.
+        if row.len() > 16 * around.len() {
+            let shared = (0..).zip(around).filter(|(_, w)| row.binary_search(w).is_ok());
+            return shared.for_each(|(position, _)| visit(position));
+        }
+        for &other in row {
+            match self.slots[other as usize & (self.slots.len() - 1)] {
+                0 => {}
+                Self::SHARED => {
+                    around.binary_search(&other).into_iter().for_each(|p| visit(p as u32))
+                }
+                slot if around[slot as usize - 1] == other => visit(slot - 1),
+                _ => {}
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::families;
+    use crate::seed::Key;
+
+    fn brute_force(graph: &Graph, candidates: &[Node]) -> u32 {
+        let Some((&first, rest)) = candidates.split_first() else { return 0 };
+        let apart: Vec<Node> =
+            rest.iter().copied().filter(|&w| !graph.has_edge(first, w)).collect();
+        let with = 1 + brute_force(graph, &apart);
+        if apart.len() == rest.len() { with } else { with.max(brute_force(graph, rest)) }
+    }
+
+    fn assert_maximal_and_independent(graph: &Graph, degrees: &IndependentDegrees, node: Node) {
+        let set = degrees.set(graph, node);
+        assert_eq!(set.len() as u32, degrees.at(node).found);
+        for &neighbor in graph.neighbors(node) {
+            assert_ne!(set.contains(&neighbor), set.iter().any(|&w| graph.has_edge(neighbor, w)));
+        }
+    }
+
+    #[test]
+    fn equals_brute_force() {
+        let mut rng = Key::new(1).rng();
+        let mut graphs = vec![families::unit_disc(200, 0.45, false, &mut rng)];
+        graphs
+            .extend([(40, 0.2), (40, 0.5), (110, 0.7)].map(|(n, p)| families::gnp(n, p, &mut rng)));
+        for graph in graphs {
+            let degrees = IndependentDegrees::of(&graph);
+            for node in graph.nodes().step_by(3) {
+                let exact = brute_force(&graph, graph.neighbors(node));
+                assert_eq!(degrees.at(node), Bounds { found: exact, upper: exact });
+                assert_maximal_and_independent(&graph, &degrees, node);
+            }
+        }
+    }
+
+    #[test]
+    fn large_stars_cliques_and_wheels_are_proven() {
+        let max = |graph: &Graph| IndependentDegrees::of(graph).max();
+        assert_eq!(max(&families::star(100_000)), Bounds { found: 100_000, upper: 100_000 });
+        assert_eq!(max(&families::complete(1500)), Bounds { found: 1, upper: 1 });
+        let wheel: Vec<_> = (1..=101).flat_map(|v| [(0, v), (v, v % 101 + 1)]).collect();
+        assert_eq!(max(&Graph::from_edges(102, &wheel)), Bounds { found: 50, upper: 50 });
+    }
+
+    #[test]
+    fn a_spent_budget_leaves_honest_bounds() {
+        let graph = families::gnp(160, 0.55, &mut Key::new(2).rng());
+        let (proven, cliques) = (IndependentDegrees::of(&graph), Cliques::default());
+        let mut open = 0;
+        for (node, steps) in graph.nodes().zip([0, 500, 5_000].into_iter().cycle()) {
+            let mut search = Search { steps_per_node: steps, ..Search::new(&graph, &cliques) };
+            let (upper, exact) = (search.run(node), proven.at(node));
+            assert_eq!(exact.found, exact.upper);
+            assert!((search.set.len() as u32..=upper).contains(&exact.found));
+            open += usize::from(upper > search.set.len() as u32);
+        }
+        assert!(open > 50);
+    }
+
+    #[test]
+    fn a_hard_neighbourhood_still_gives_a_maximal_set() {
+        let rim = families::gnp(3000, 0.01, &mut Key::new(3).rng());
+        let edges: Vec<_> = rim.edges().chain((0..3000).map(|v| (v, 3000))).collect();
+        let graph = Graph::from_edges(3001, &edges);
+        let degrees = IndependentDegrees::of(&graph);
+        assert!(degrees.max().found < degrees.max().upper);
+        assert_maximal_and_independent(&graph, &degrees, 3000);
+    }
+}

@@ -1,0 +1,124 @@
+//! Undirected simple graphs: storage, families, file formats and independent degrees.
+
+pub(crate) mod families;
+pub(crate) mod file;
+pub(crate) mod independent;
+
+use rayon::prelude::*;
+
+pub(crate) type Node = u32;
+
+/// The most nodes that a graph may have.
+pub(crate) const MAX_NODES: u64 = 100_000_000;
+/// The most edges that a graph may have.
+pub(crate) const MAX_EDGES: u64 = 2_000_000_000;
+
+/// Compressed sparse rows. Each node's neighbours are in ascending order.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Graph {
+    offsets: Vec<usize>,
+    targets: Vec<Node>,
+    max_degree: u32,
+}
+
+impl Graph {
+    /// Drops self-loops and merges repeats. Every end must be below `nodes`.
+    pub(crate) fn from_edges(nodes: u32, edges: &[(Node, Node)]) -> Self {
+        let proper = || edges.iter().filter(|(u, v)| u != v);
+        let mut offsets = vec![0; nodes as usize + 1];
+        for &(u, v) in proper() {
+            offsets[u as usize] += 1;
+            offsets[v as usize] += 1;
+        }
+        let mut total = 0;
+        for offset in &mut offsets {
+            total += *offset;
+            *offset = total;
+        }
+        // Each row fills from its end, which leaves `offsets` at the rows' starts.
+        let mut targets = vec![0; total];
+        for &(u, v) in proper().rev() {
+            for (from, to) in [(u, v), (v, u)] {
+                offsets[from as usize] -= 1;
+                targets[offsets[from as usize]] = to;
+            }
+        }
+        sort_rows(&offsets, &mut targets);
+        let mut graph = Self { offsets, targets, max_degree: 0 };
+        graph.merge_repeats();
+        graph.max_degree = graph.nodes().map(|node| graph.degree(node)).max().unwrap_or(0);
+        graph
+    }
+
+    fn merge_repeats(&mut self) {
+        let mut kept = 0;
+        for node in 0..self.offsets.len() - 1 {
+            let row = self.offsets[node]..self.offsets[node + 1];
+            self.offsets[node] = kept;
+            let mut previous = None;
+            for index in row {
+                let target = self.targets[index];
+                if previous.replace(target) != Some(target) {
+                    self.targets[kept] = target;
+                    kept += 1;
+                }
+            }
+        }
+        *self.offsets.last_mut().expect("offsets has an end") = kept;
+        self.targets.truncate(kept);
+        self.targets.shrink_to_fit();
+    }
+
+    pub(crate) fn node_count(&self) -> u32 {
+        (self.offsets.len() - 1) as u32
+    }
+
+    pub(crate) fn edge_count(&self) -> u64 {
+        self.targets.len() as u64 / 2
+    }
+
+    pub(crate) fn nodes(&self) -> std::ops::Range<Node> {
+        0..self.node_count()
+    }
+
+    /// Each edge once, lower end first.
+    pub(crate) fn edges(&self) -> impl Iterator<Item = (Node, Node)> + '_ {
+        let row = |u| self.neighbors(u).iter().filter(move |&&v| u < v).map(move |&v| (u, v));
+        self.nodes().flat_map(row)
+    }
+
+    #[inline]
+    pub(crate) fn neighbors(&self, node: Node) -> &[Node] {
+        &self.targets[self.offsets[node as usize]..self.offsets[node as usize + 1]]
+    }
+
+    #[inline]
+    pub(crate) fn degree(&self, node: Node) -> u32 {
+        self.neighbors(node).len() as u32
+    }
+
+    pub(crate) fn max_degree(&self) -> u32 {
+        self.max_degree
+    }
+
+    pub(crate) fn has_edge(&self, u: Node, v: Node) -> bool {
+        self.neighbors(u).binary_search(&v).is_ok()
+    }
+}
+
+fn sort_rows(offsets: &[usize], targets: &mut [Node]) {
+    const ROWS_PER_TASK: usize = 4096;
+    let mut tasks = Vec::new();
+    let mut rest = targets;
+    for first in (0..offsets.len() - 1).step_by(ROWS_PER_TASK) {
+        let bounds = &offsets[first..offsets.len().min(first + ROWS_PER_TASK + 1)];
+        let (rows, later) = rest.split_at_mut(bounds[bounds.len() - 1] - bounds[0]);
+        tasks.push((bounds, rows));
+        rest = later;
+    }
+    tasks.into_par_iter().for_each(|(bounds, rows)| {
+        for row in bounds.windows(2) {
+            rows[row[0] - bounds[0]..row[1] - bounds[0]].sort_unstable();
+        }
+    });
+}

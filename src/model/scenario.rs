@@ -1,0 +1,200 @@
+//! One concrete fault in one configuration, and what is measured of its trials.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{Automaton, Start, State, View};
+use crate::graph::{Graph, Node};
+use crate::seed::Key;
+
+/// What many scenarios share: an algorithm in its start on a graph.
+#[derive(Clone, Copy)]
+pub(crate) struct Setting<'a> {
+    pub(crate) graph: &'a Graph,
+    pub(crate) automaton: &'a Automaton,
+    pub(crate) start: &'a Start,
+}
+
+impl<'a> Setting<'a> {
+    /// What `node` sees in the configuration `states`.
+    #[inline]
+    pub(crate) fn view<'b>(
+        &self,
+        node: Node,
+        states: &[State],
+        buffer: &'b mut Vec<State>,
+    ) -> View<'b, State>
+    where
+        'a: 'b,
+    {
+        self.view_with(node, states[node as usize], |other| states[other as usize], buffer)
+    }
+
+    /// What `node` sees if it holds `state` and `read` gives the others' states.
+    #[inline]
+    pub(crate) fn view_with<'b>(
+        &self,
+        node: Node,
+        state: State,
+        read: impl Fn(Node) -> State,
+        buffer: &'b mut Vec<State>,
+    ) -> View<'b, State>
+    where
+        'a: 'b,
+    {
+        let neighbor_ids = self.graph.neighbors(node);
+        buffer.clear();
+        buffer.extend(neighbor_ids.iter().map(|&other| read(other)));
+        let max_degree = self.graph.max_degree();
+        View { id: node, state, max_degree, neighbor_ids, neighbor_states: buffer }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Fault {
+    /// These states are overwritten before round 1. The site comes first.
+    Memory(SmallVec<[(Node, State); 2]>),
+    /// In round 1, `to` or else every neighbour reads `state` for `from`.
+    Message { from: Node, state: State, to: Option<Node> },
+    /// Each trial starts from its own uniform configuration.
+    Arbitrary,
+}
+
+impl Fault {
+    /// The faulty node and its false state.
+    pub(crate) fn site(&self) -> Option<(Node, State)> {
+        self.false_states().next()
+    }
+
+    /// Every faulty node with its false state, the site first.
+    pub(crate) fn false_states(&self) -> impl Iterator<Item = (Node, State)> + '_ {
+        let message = match *self {
+            Self::Message { from, state, .. } => Some((from, state)),
+            _ => None,
+        };
+        message.into_iter().chain(self.writes().iter().copied())
+    }
+
+    /// What the fault puts in memory.
+    pub(crate) fn writes(&self) -> &[(Node, State)] {
+        match self {
+            Self::Memory(writes) => writes,
+            _ => &[],
+        }
+    }
+
+    /// The one receiver of a unicast.
+    pub(crate) fn receiver(&self) -> Option<Node> {
+        match *self {
+            Self::Message { to, .. } => to,
+            _ => None,
+        }
+    }
+
+    /// The false state that `reader` gets from its neighbour `sender` in round 1, if any.
+    #[inline]
+    pub(crate) fn message(&self, sender: Node, reader: Node) -> Option<State> {
+        match *self {
+            Self::Message { from, state, to }
+                if from == sender && to.is_none_or(|to| to == reader) =>
+            {
+                Some(state)
+            }
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Scenario<'a> {
+    /// Gives the scenario its id and its coins.
+    pub(crate) key: Key,
+    pub(crate) setting: Setting<'a>,
+    /// What `adversarial` changed in the start, by ascending node.
+    pub(crate) repairs: Vec<(Node, State)>,
+    pub(crate) fault: Fault,
+}
+
+impl Scenario<'_> {
+    pub(crate) fn id(&self) -> u64 {
+        self.key.id()
+    }
+
+    #[inline]
+    pub(crate) fn state_before_fault(&self, node: Node) -> State {
+        match self.repairs.binary_search_by_key(&node, |repair| repair.0) {
+            Ok(index) => self.repairs[index].1,
+            Err(_) => self.setting.start.states()[node as usize],
+        }
+    }
+
+    /// The state that `node` holds when round 1 begins.
+    pub(crate) fn initial_state(&self, node: Node) -> State {
+        let write = self.fault.writes().iter().find(|write| write.0 == node);
+        write.map_or_else(|| self.state_before_fault(node), |write| write.1)
+    }
+
+    /// The site's neighbours that read its false state and hold its colour.
+    pub(crate) fn conflicts(&self) -> Option<u32> {
+        let Setting { graph, automaton, .. } = self.setting;
+        let (site, false_state) = self.fault.site()?;
+        let color = automaton.color(false_state);
+        let conflicts = |&&other: &&Node| {
+            self.fault.receiver().is_none_or(|to| to == other)
+                && color.is_some()
+                && automaton.color(self.initial_state(other)) == color
+        };
+        Some(graph.neighbors(site).iter().filter(conflicts).count() as u32)
+    }
+}
+
+/// The metrics of one trial.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Outcome {
+    pub(crate) rounds: u32,
+    pub(crate) moves: u64,
+    pub(crate) changed: u32,
+    /// Means nothing after an arbitrary start.
+    pub(crate) radius: u32,
+    pub(crate) recovered: bool,
+}
+
+/// One node's change of state in one round.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Move {
+    pub(crate) round: u32,
+    pub(crate) node: Node,
+    pub(crate) from: State,
+    pub(crate) to: State,
+}
+
+/// Hop distances from the nearest faulty node. The search goes no further than it is asked to.
+#[derive(Default)]
+pub(crate) struct Distances {
+    known: FxHashMap<Node, u32>,
+    queue: std::collections::VecDeque<Node>,
+}
+
+impl Distances {
+    pub(crate) fn new(fault: &Fault) -> Self {
+        let queue: std::collections::VecDeque<_> = fault.false_states().map(|f| f.0).collect();
+        Self { known: queue.iter().map(|&node| (node, 0)).collect(), queue }
+    }
+
+    /// 0 for a node that no fault can reach.
+    pub(crate) fn to(&mut self, graph: &Graph, node: Node) -> u32 {
+        loop {
+            if let Some(&distance) = self.known.get(&node) {
+                return distance;
+            }
+            let Some(nearest) = self.queue.pop_front() else { return 0 };
+            let further = self.known[&nearest] + 1;
+            for &other in graph.neighbors(nearest) {
+                self.known.entry(other).or_insert_with(|| {
+                    self.queue.push_back(other);
+                    further
+                });
+            }
+        }
+    }
+}

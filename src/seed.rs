@@ -1,0 +1,67 @@
+//! Every id and random stream is a hash of the seed and of what it is for, never of a position.
+
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rand_xoshiro::rand_core::{Rng as _, SeedableRng};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+/// Names the coins that this release draws. Raise it when any stored row would come out otherwise.
+pub(crate) const STREAM: u32 = 1;
+
+/// A hash of a path of labels and numbers.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Key(u64);
+
+impl Key {
+    pub(crate) fn new(seed: u64) -> Self {
+        Self(0).number(seed)
+    }
+
+    pub(crate) fn text(self, label: &str) -> Self {
+        self.number(xxh3_64_with_seed(label.as_bytes(), 1))
+    }
+
+    pub(crate) fn number(self, number: u64) -> Self {
+        // Hashed as 16 bytes: on shorter input, the seed and the data are merely xored together.
+        let mut bytes = [0; 16];
+        bytes[..8].copy_from_slice(&self.0.to_le_bytes());
+        bytes[8..].copy_from_slice(&number.to_le_bytes());
+        Self(xxh3_64_with_seed(&bytes, 0))
+    }
+
+    pub(crate) fn bits(self) -> u64 {
+        self.0
+    }
+
+    /// A non-negative 63-bit id.
+    pub(crate) fn id(self) -> u64 {
+        self.0 >> 1
+    }
+
+    pub(crate) fn rng(self) -> Rng {
+        Rng(Xoshiro256PlusPlus::seed_from_u64(self.0))
+    }
+}
+
+/// The scalar random source. Its draws are written out here so that no upgrade can change them.
+#[derive(Debug, Clone)]
+pub(crate) struct Rng(Xoshiro256PlusPlus);
+
+impl Rng {
+    pub(crate) fn flip(&mut self) -> bool {
+        self.0.next_u64() >> 63 == 1
+    }
+
+    /// Uniform in `0..bound`, with a relative bias under 2^-32.
+    pub(crate) fn below(&mut self, bound: u32) -> u32 {
+        ((u128::from(self.0.next_u64()) * u128::from(bound)) >> 64) as u32
+    }
+
+    pub(crate) fn pick<T: Copy>(&mut self, items: &[T]) -> T {
+        items[self.below(items.len() as u32) as usize]
+    }
+
+    /// Uniform in [0, 1).
+    pub(crate) fn unit(&mut self) -> f64 {
+        (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
+    }
+}

@@ -1,0 +1,3 @@
+//! Tests that drive the real binary. One crate, because each test binary takes seconds to link.
+
+mod graph_files;
