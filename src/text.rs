@@ -1,12 +1,109 @@
 //! Users' text files, as editors and spreadsheets save them, to plain UTF-8.
 
+use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use memchr::memmem;
+
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
+pub(crate) struct Decoded {
+    pub(crate) text: String,
+    /// Some bytes were not UTF-8, and were taken for Latin-1 as Windows extends it.
+    pub(crate) assumed_latin1: bool,
+}
+
 /// Decodes `bytes` and turns every line end into `\n`.
 pub(crate) fn decode(bytes: Vec<u8>) -> String {
-    let text = match encoding_rs::Encoding::for_bom(&bytes) {
-        Some((encoding, _)) => encoding.decode(&bytes).0.into_owned(),
-        None => String::from_utf8(bytes).unwrap_or_else(|error| {
-            encoding_rs::WINDOWS_1252.decode(error.as_bytes()).0.into_owned()
-        }),
+    decode_in_detail(bytes).text
+}
+
+/// UTF-8 is mended in place, so a large file is never held twice.
+pub(crate) fn decode_in_detail(bytes: Vec<u8>) -> Decoded {
+    let mut bytes = from_wide_encoding(&bytes).map_or(bytes, String::into_bytes);
+    // Files that were joined have a mark at the start of each part.
+    remove_all(&mut bytes, BYTE_ORDER_MARK, 0);
+    remove_all(&mut bytes, b"\r\n", 1);
+    if memchr::memchr(b'\r', &bytes).is_some() {
+        bytes.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+    }
+    // DOS ends a text file with Ctrl-Z.
+    bytes.pop_if(|last| *last == 0x1a);
+    match String::from_utf8(bytes) {
+        Ok(text) => Decoded { text, assumed_latin1: false },
+        Err(error) => Decoded { text: from_mixed_encoding(error.as_bytes()), assumed_latin1: true },
+    }
+}
+
+/// Removes each `pattern`, except for its last `spared` bytes.
+fn remove_all(bytes: &mut Vec<u8>, pattern: &[u8], spared: usize) {
+    let finder = memmem::Finder::new(pattern);
+    let Some(mut kept) = finder.find(bytes) else { return };
+    let mut found = kept;
+    while found < bytes.len() {
+        let start = found + pattern.len() - spared;
+        found = finder.find(&bytes[start..]).map_or(bytes.len(), |gap| start + gap);
+        bytes.copy_within(start..found, kept);
+        kept += found - start;
+    }
+    bytes.truncate(kept);
+}
+
+/// UTF-16 and UTF-32, known by the mark or by the zero bytes that ASCII characters leave.
+fn from_wide_encoding(bytes: &[u8]) -> Option<String> {
+    let utf32 = |unit: fn([u8; 4]) -> u32| {
+        let character = |chunk: &[u8]| char::from_u32(unit(chunk.try_into().ok()?));
+        bytes.chunks(4).map(|c| character(c).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
     };
-    text.replace("\r\n", "\n").replace('\r', "\n")
+    let encoding = match bytes {
+        [0xff, 0xfe, 0, 0, ..] => return Some(utf32(u32::from_le_bytes)),
+        [0, 0, 0xfe, 0xff, ..] => return Some(utf32(u32::from_be_bytes)),
+        [0xff, 0xfe, ..] => UTF_16LE,
+        [0xfe, 0xff, ..] => UTF_16BE,
+        _ => {
+            let units = || bytes.chunks_exact(2).take(2048);
+            let ascii = |low: usize| units().filter(|u| u[low] != 0 && u[1 - low] == 0).count();
+            let is_wide = |low| ascii(low) * 4 > units().len() && ascii(low) > 4 * ascii(1 - low);
+            [(0, UTF_16LE), (1, UTF_16BE)].into_iter().find(|&(low, _)| is_wide(low))?.1
+        }
+    };
+    Some(encoding.decode_without_bom_handling(bytes).0.into_owned())
+}
+
+/// Keeps what is UTF-8, so that one stray byte does not garble every other name.
+fn from_mixed_encoding(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TEXT: &str = "Zoë = 1\n\nb = 2\n";
+
+    #[test]
+    fn wide_encodings_are_read_with_and_without_a_mark() {
+        for text in [TEXT.to_owned(), format!("\u{feff}{TEXT}")] {
+            assert_eq!(decode(text.encode_utf16().flat_map(u16::to_le_bytes).collect()), TEXT);
+            assert_eq!(decode(text.encode_utf16().flat_map(u16::to_be_bytes).collect()), TEXT);
+            assert_eq!(decode(text.into_bytes()), TEXT);
+        }
+        let utf32 = || "\u{feff}".chars().chain(TEXT.chars()).map(u32::from);
+        assert_eq!(decode(utf32().flat_map(u32::to_le_bytes).collect()), TEXT);
+        assert_eq!(decode(utf32().flat_map(u32::to_be_bytes).collect()), TEXT);
+    }
+
+    #[test]
+    fn every_line_end_becomes_a_newline() {
+        assert_eq!(decode(b"\r\n\r\na\rb\r\nc\nd\r\n\x1a".to_vec()), "\n\na\nb\nc\nd\n");
+    }
+
+    #[test]
+    fn a_stray_latin1_byte_leaves_the_rest_as_utf8() {
+        let decoded = decode_in_detail(b"Zo\xc3\xab Zo\xeb".to_vec());
+        assert_eq!((decoded.text.as_str(), decoded.assumed_latin1), ("Zoë Zoë", true));
+    }
 }
