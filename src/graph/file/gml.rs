@@ -1,0 +1,170 @@
+//! GML: nested lists of keys and values. A node is known by its `id`, since labels may repeat.
+
+use rustc_hash::FxHashSet;
+
+use super::draft::{Builder, Draft};
+use super::limits;
+use super::source::{Source, counted, shortened};
+use crate::error::Result;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Value<'a> {
+    List,
+    Scalar(&'a str),
+}
+
+struct Parser<'a> {
+    source: &'a Source,
+    rest: &'a str,
+    /// Lists that are open.
+    depth: usize,
+}
+
+pub(super) fn has_signature(source: &Source) -> bool {
+    const KEYS_BEFORE_THE_GRAPH: usize = 8;
+    let mut parser = Parser::new(source);
+    std::iter::from_fn(|| parser.entry().ok().flatten())
+        .take(KEYS_BEFORE_THE_GRAPH)
+        .any(|(key, value)| key.eq_ignore_ascii_case("graph") && value == Value::List)
+}
+
+pub(super) fn read(source: &Source) -> Result<Vec<Draft>> {
+    let (mut parser, mut drafts, mut undeclared) = (Parser::new(source), Vec::new(), 0);
+    while let Some((key, value)) = parser.entry()? {
+        if value == Value::List && key.eq_ignore_ascii_case("graph") {
+            limits::check_graphs(source, key, drafts.len())?;
+            let (draft, declared) = parser.graph()?;
+            undeclared += draft.node_count() as usize - declared;
+            drafts.push(draft);
+        } else if value == Value::List {
+            parser.skip_list()?;
+        }
+    }
+    if drafts.is_empty() {
+        return Err(source.error(source.text().trim_start(), "the file has no `graph [ ... ]`"));
+    }
+    if undeclared > 0 {
+        source.note(format!("kept {} that only edges name", counted(undeclared, "node")));
+    }
+    Ok(drafts)
+}
+
+impl<'a> Parser<'a> {
+    fn new(source: &'a Source) -> Self {
+        Self { source, rest: source.text(), depth: 0 }
+    }
+
+    /// The graph whose list was just opened, and how many nodes it declares.
+    fn graph(&mut self) -> Result<(Draft, usize)> {
+        let source = self.source;
+        let (mut graph, mut declared, mut directed) =
+            (Builder::default(), FxHashSet::default(), false);
+        while let Some((key, value)) = self.entry()? {
+            let lacks = |what| source.error(key, format!("this {key} has no `{what}`"));
+            match value {
+                Value::List if key.eq_ignore_ascii_case("node") => {
+                    let [id, label] = self.scalars(["id", "label"])?;
+                    let id = id.or(label).ok_or_else(|| lacks("id"))?;
+                    if !declared.insert(graph.node(id)) {
+                        let cause = format!("a second node has the id `{}`", shortened(id));
+                        return Err(source.error(id, cause));
+                    }
+                }
+                Value::List if key.eq_ignore_ascii_case("edge") => {
+                    let [from, to] = self.scalars(["source", "target"])?;
+                    let from = graph.node(from.ok_or_else(|| lacks("source"))?);
+                    let to = graph.node(to.ok_or_else(|| lacks("target"))?);
+                    graph.edge((from, to), false);
+                }
+                Value::List => self.skip_list()?,
+                Value::Scalar(flag) if key.eq_ignore_ascii_case("directed") => {
+                    directed = flag == "1" || flag.eq_ignore_ascii_case("true");
+                }
+                Value::Scalar(_) => {}
+            }
+        }
+        Ok((graph.finish(source)?.directed_if(directed), declared.len()))
+    }
+
+    /// The first value of each of `keys` in the list that was just opened.
+    fn scalars(&mut self, keys: [&str; 2]) -> Result<[Option<&'a str>; 2]> {
+        let mut found = [None; 2];
+        while let Some((key, value)) = self.entry()? {
+            match (value, keys.iter().position(|wanted| key.eq_ignore_ascii_case(wanted))) {
+                (Value::List, _) => self.skip_list()?,
+                (Value::Scalar(text), Some(index)) => found[index] = found[index].or(Some(text)),
+                (Value::Scalar(_), None) => {}
+            }
+        }
+        Ok(found)
+    }
+
+    /// By brackets alone: some writers put bare rows of values in a list.
+    fn skip_list(&mut self) -> Result<()> {
+        let depth = self.depth;
+        while self.depth >= depth {
+            self.token()?;
+        }
+        Ok(())
+    }
+
+    /// The next key with its value, or `None` at the end of the list or the file.
+    fn entry(&mut self) -> Result<Option<(&'a str, Value<'a>)>> {
+        let Some(key) = self.token()?.filter(|&token| token != "]") else { return Ok(None) };
+        if !key.starts_with(|c: char| c.is_alphabetic() || c == '_') {
+            return Err(self
+                .source
+                .error(key, format!("expected a key, not `{}`", shortened(key))));
+        }
+        match self.token()? {
+            Some("[") => Ok(Some((key, Value::List))),
+            None | Some("]") => {
+                Err(self.source.error(key, format!("`{}` has no value", shortened(key))))
+            }
+            Some(text) if text.starts_with('"') => {
+                Ok(Some((key, Value::Scalar(&text[1..text.len() - 1]))))
+            }
+            Some(text) => Ok(Some((key, Value::Scalar(text)))),
+        }
+    }
+
+    /// A bracket, a word, or a string with its quotes.
+    fn token(&mut self) -> Result<Option<&'a str>> {
+        self.rest = self.rest.trim_start();
+        while self.rest.starts_with('#') {
+            self.rest = self.rest.trim_start_matches(|c| c != '\n').trim_start();
+        }
+        let (source, rest) = (self.source, self.rest);
+        let length = match rest.as_bytes().first() {
+            None if self.depth == 0 => return Ok(None),
+            None => return Err(source.error_at_end("the file ends before its last `]`")),
+            Some(b'[') => {
+                self.depth += 1;
+                limits::check_nesting(source, rest, self.depth)?;
+                1
+            }
+            Some(b']') => {
+                let outer = self.depth.checked_sub(1);
+                self.depth = outer.ok_or_else(|| source.error(rest, "this `]` closes nothing"))?;
+                1
+            }
+            Some(b'"') => string_length(rest.as_bytes())
+                .ok_or_else(|| source.error(rest, "a string begins here and never ends"))?,
+            Some(_) => {
+                let ends_word = |c: char| c.is_whitespace() || matches!(c, '[' | ']' | '"');
+                rest.find(ends_word).unwrap_or(rest.len())
+            }
+        };
+        self.rest = &rest[length..];
+        Ok(Some(&rest[..length]))
+    }
+}
+
+/// GML has no escapes, yet some writers use `\"`. It is one where the line has a further quote.
+fn string_length(text: &[u8]) -> Option<usize> {
+    let is_escaped = |quote: usize| {
+        let next = text[quote + 1..].iter().find(|&&byte| byte == b'"' || byte == b'\n');
+        text[quote - 1] == b'\\' && next == Some(&b'"')
+    };
+    memchr::memchr_iter(b'"', text).skip(1).find(|&quote| !is_escaped(quote)).map(|quote| quote + 1)
+}
