@@ -80,6 +80,12 @@ impl Error {
         self
     }
 
+    /// Like `at`, unless the error already has a place.
+    pub(crate) fn or_at(mut self, place: Place) -> Self {
+        self.0.place.get_or_insert(place);
+        self
+    }
+
     pub(crate) fn fix(mut self, fix: impl Into<String>) -> Self {
         self.0.fix = Some(fix.into());
         self

@@ -42,6 +42,14 @@ mod graph;
 
 mod model;
 
+mod engine;
+
+mod exact;
+
+mod experiment;
+
+mod claims;
+
 mod cli;
 
 pub use cli::Farm;

@@ -1,13 +1,18 @@
 //! The command line, one file for each command. Nothing outside this module prints.
 
+mod claims;
+mod exact;
 mod graph;
 mod output;
+mod worst;
 
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
 use crate::error::Result;
+use crate::experiment::{self, Experiment};
 use crate::model::{Algorithms, Rule};
 
 /// The whole `farm` command line, with any rules of your own.
@@ -54,12 +59,26 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Graph(graph::Arguments),
+    Exact(exact::Arguments),
+    Worst(worst::Arguments),
+    Claims(claims::Arguments),
 }
 
 impl Command {
-    fn run(self, _algorithms: &Algorithms) -> Result<()> {
+    fn run(self, algorithms: &Algorithms) -> Result<()> {
         match self {
             Self::Graph(arguments) => graph::run(arguments),
+            Self::Exact(arguments) => exact::run(arguments, algorithms),
+            Self::Worst(arguments) => worst::run(arguments, algorithms),
+            Self::Claims(arguments) => claims::run(arguments, algorithms),
         }
     }
+}
+
+/// Reads an experiment file, refuses a bad one, and passes on its notices.
+fn load_experiment(file: &Path, algorithms: &Algorithms) -> Result<Experiment> {
+    let parsed = experiment::load(file, algorithms)?;
+    parsed.check_against_graphs(algorithms)?;
+    parsed.notices.iter().for_each(output::notice);
+    Ok(parsed.experiment)
 }

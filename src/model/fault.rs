@@ -6,7 +6,7 @@ use smallvec::smallvec;
 
 use super::start::repair;
 use super::{Algorithm, Builtin, Fault, Scenario, Setting, State, StateSpec};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::graph::Node;
 use crate::seed::{Key, Rng};
 
@@ -35,7 +35,11 @@ pub(crate) enum Value {
     Conflict,
     Uniform,
     Adversarial,
-    Given { state: StateSpec, to: Option<Node> },
+    /// `to` names the receiver of a unicast, by the graph's own ids.
+    Given {
+        state: StateSpec,
+        to: Option<String>,
+    },
 }
 
 impl Value {
@@ -57,6 +61,8 @@ pub(crate) struct FaultSpec<'a> {
     pub(crate) kind: FaultKind,
     pub(crate) value: &'a Value,
     pub(crate) count: u32,
+    /// The node that a given value's `to` names.
+    pub(crate) receiver: Option<Node>,
 }
 
 impl FaultSpec<'_> {
@@ -119,11 +125,7 @@ impl FaultSpec<'_> {
                 repairs = repair(setting, site, &set);
                 (setting.automaton.settled(0), set.first().copied())
             }
-            Value::Given { to: Some(to), .. } if !setting.graph.has_edge(site, *to) => {
-                return Err(Error::input(format!("node {to} is no neighbour of the site {site}"))
-                    .fix("name a neighbour in `to`, and the site in `sites = { nodes = [...] }`"));
-            }
-            Value::Given { state, to } => (setting.automaton.resolve(state)?, *to),
+            Value::Given { state, .. } => (setting.automaton.resolve(state)?, self.receiver),
         };
         let fault = if self.kind == FaultKind::Memory {
             let mut writes = smallvec![(site, state)];

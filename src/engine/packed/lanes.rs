@@ -1,0 +1,190 @@
+//! One bit for each trial of a batch, and numbers held as planes of such bits.
+
+use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, BitXor, BitXorAssign, Not, Range};
+
+use super::simd::Vector;
+
+/// Trials in a batch.
+pub(crate) const BATCH: u64 = 512;
+
+/// Trial t is bit t / 64 of byte t % 64. In that order, planes turn into one byte for each trial
+/// with shifts and masks alone.
+#[derive(Clone, Copy)]
+pub(super) struct Lanes<V>(pub(super) V);
+
+macro_rules! operator {
+    ($operator:ident $method:ident $assigning:ident $assign:ident $vector_method:ident) => {
+        impl<V: Vector> $operator for Lanes<V> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(self.0.$vector_method(other.0))
+            }
+        }
+
+        impl<V: Vector> $assigning for Lanes<V> {
+            #[inline(always)]
+            fn $assign(&mut self, other: Self) {
+                self.0 = self.0.$vector_method(other.0);
+            }
+        }
+    };
+}
+
+operator!(BitAnd bitand BitAndAssign bitand_assign and);
+operator!(BitOr bitor BitOrAssign bitor_assign or);
+operator!(BitXor bitxor BitXorAssign bitxor_assign xor);
+
+impl<V: Vector> Not for Lanes<V> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(self) -> Self {
+        self ^ Self::all()
+    }
+}
+
+impl<V: Vector> Lanes<V> {
+    #[inline(always)]
+    pub(super) fn none() -> Self {
+        Self(V::splat(0))
+    }
+
+    #[inline(always)]
+    pub(super) fn all() -> Self {
+        Self(V::splat(!0))
+    }
+
+    #[inline(always)]
+    pub(super) fn all_if(condition: bool) -> Self {
+        Self(V::splat(u64::from(condition).wrapping_neg()))
+    }
+
+    #[inline(always)]
+    pub(super) fn even_trials() -> Self {
+        Self(V::splat(0x00ff_00ff_00ff_00ff))
+    }
+
+    #[inline(always)]
+    pub(super) fn of_trials(trials: &Range<usize>) -> Self {
+        if trials.len() == BATCH as usize {
+            return Self::all();
+        }
+        let mut words = [0; 8];
+        for trial in trials.clone() {
+            words[trial % 64 / 8] |= 1 << (trial % 8 * 8 + trial / 64);
+        }
+        Self(V::from_words(words))
+    }
+
+    #[inline(always)]
+    pub(super) fn has(self, trial: usize) -> bool {
+        self.0.words()[trial % 64 / 8] >> (trial % 8 * 8 + trial / 64) & 1 == 1
+    }
+
+    #[inline(always)]
+    pub(super) fn first_trial(self) -> Option<usize> {
+        let words = self.0.words();
+        (0..64).find_map(|step| {
+            let bits = words[step % 8] >> (step / 8) & 0x0101_0101_0101_0101;
+            (bits != 0).then(|| step * 8 + bits.trailing_zeros() as usize / 8)
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn any(self) -> bool {
+        !self.0.is_zero()
+    }
+
+    #[inline(always)]
+    pub(super) fn count(self) -> u64 {
+        let mut count = 0;
+        for word in self.0.words() {
+            count += u64::from(word.count_ones());
+        }
+        count
+    }
+
+    /// `chosen` in these lanes and `otherwise` in the rest.
+    #[inline(always)]
+    pub(super) fn select(self, chosen: Self, otherwise: Self) -> Self {
+        otherwise ^ ((chosen ^ otherwise) & self)
+    }
+}
+
+/// The lanes whose number is `value`. Planes run from the lowest bit.
+#[inline(always)]
+pub(super) fn equal_to<V: Vector>(planes: &[Lanes<V>], value: u32) -> Lanes<V> {
+    let mut differs = Lanes::all_if(value >> planes.len() != 0);
+    for (bit, &plane) in planes.iter().enumerate() {
+        differs |= plane ^ Lanes::all_if(value >> bit & 1 == 1);
+    }
+    !differs
+}
+
+#[inline(always)]
+pub(super) fn less_than<V: Vector>(planes: &[Lanes<V>], limit: u32) -> Lanes<V> {
+    let mut less = Lanes::none();
+    for (bit, &plane) in planes.iter().enumerate() {
+        less = if limit >> bit & 1 == 1 { !plane | less } else { !plane & less };
+    }
+    less | Lanes::all_if(limit >> planes.len() != 0)
+}
+
+/// Sets the bits of `value` in the lanes `which`.
+#[inline(always)]
+pub(super) fn deposit<V: Vector>(planes: &mut [Lanes<V>], value: u32, which: Lanes<V>) {
+    for (bit, plane) in planes.iter_mut().enumerate() {
+        *plane |= which & Lanes::all_if(value >> bit & 1 == 1);
+    }
+}
+
+#[inline(always)]
+pub(super) fn sum<V: Vector>(planes: &[Lanes<V>], among: Lanes<V>) -> u64 {
+    let mut sum = 0;
+    for (bit, &plane) in planes.iter().enumerate() {
+        sum += (plane & among).count() << bit;
+    }
+    sum
+}
+
+#[inline(always)]
+pub(super) fn max<V: Vector>(planes: &[Lanes<V>], mut among: Lanes<V>) -> u32 {
+    let mut max = 0;
+    for (bit, &plane) in planes.iter().enumerate().rev() {
+        if (plane & among).any() {
+            among &= plane;
+            max |= 1 << bit;
+        }
+    }
+    max
+}
+
+#[inline(always)]
+pub(super) fn value_of<V: Vector>(planes: &[Lanes<V>], trial: usize) -> u32 {
+    let mut value = 0;
+    for (bit, plane) in planes.iter().enumerate() {
+        value |= u32::from(plane.has(trial)) << bit;
+    }
+    value
+}
+
+/// Up to eight planes as one byte for each trial.
+#[inline(always)]
+pub(super) fn to_bytes<V: Vector>(planes: &[Lanes<V>]) -> [u8; BATCH as usize] {
+    let low_bits = V::splat(0x0101_0101_0101_0101);
+    let mut groups = [V::splat(0); 8];
+    for plane in planes.iter().rev() {
+        for (shift, group) in groups.iter_mut().enumerate() {
+            *group = group.wrapping_add(*group).or(plane.0.shift_right(shift as u32).and(low_bits));
+        }
+    }
+    let mut bytes = [[[0; 8]; 8]; 8];
+    for (bytes, group) in bytes.iter_mut().zip(groups) {
+        for (bytes, word) in bytes.iter_mut().zip(group.words()) {
+            *bytes = word.to_le_bytes();
+        }
+    }
+    bytemuck::cast(bytes)
+}

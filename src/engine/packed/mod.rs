@@ -1,0 +1,70 @@
+//! The bit-packed engine: one bit for each trial, so one word holds a batch of 512.
+//!
+//! The batch size and the order of random words are fixed, so every back end gives the same rows.
+
+mod binary;
+mod counter;
+mod kernel;
+mod lanes;
+mod one_hot;
+mod region;
+mod rng;
+mod rules;
+mod simd;
+
+pub(crate) use lanes::BATCH;
+pub(super) use rules::PackedRule;
+pub(crate) use simd::Backend;
+
+use super::{Job, Sink};
+use crate::model::Scenario;
+
+/// What the kernel needs to know of a scenario, whatever the back end.
+#[derive(Default)]
+struct Plan {
+    rule: PackedRule,
+    region: region::Region,
+    is_one_hot: bool,
+    one_hot: one_hot::Layout,
+    binary: binary::Layout,
+}
+
+pub(super) struct Packed {
+    plan: Plan,
+    kernel: Box<dyn kernel::Kernel>,
+}
+
+impl Packed {
+    pub(super) fn new(backend: Backend) -> Self {
+        Self { plan: Plan::default(), kernel: backend.kernel() }
+    }
+
+    /// False if the rule has no packed form, or more than `max_nodes` nodes may move.
+    pub(super) fn load(&mut self, scenario: &Scenario<'_>, max_nodes: usize) -> bool {
+        let rule = scenario.setting.automaton.builtin().map(PackedRule::from);
+        scenario.setting.start.restless().is_empty()
+            && rule.is_some_and(|rule| self.load_rule(rule, scenario, max_nodes))
+    }
+
+    pub(super) fn load_rule(
+        &mut self,
+        rule: PackedRule,
+        scenario: &Scenario<'_>,
+        max_nodes: usize,
+    ) -> bool {
+        let plan = &mut self.plan;
+        plan.rule = rule;
+        if !plan.region.find(rule, scenario, max_nodes) {
+            return false;
+        }
+        plan.is_one_hot = rule.draws_colors() && plan.one_hot.arrange(&plan.region);
+        if !plan.is_one_hot && rule != PackedRule::A1 {
+            plan.binary.arrange(rule, &plan.region, scenario.setting.graph.max_degree());
+        }
+        true
+    }
+
+    pub(super) fn run(&mut self, job: &Job<'_>, sink: &mut Sink<'_>) {
+        self.kernel.run(&self.plan, job, sink);
+    }
+}

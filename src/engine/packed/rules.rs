@@ -1,0 +1,277 @@
+//! The four algorithms on a batch of trials at a time.
+
+use super::binary::Binary;
+use super::lanes::Lanes;
+use super::region::Region;
+use super::rng::LaneRng;
+use super::simd::Vector;
+use crate::graph::{Graph, Node};
+use crate::model::{Builtin, State, acol};
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(in super::super) enum PackedRule {
+    A1,
+    A2,
+    A3,
+    #[default]
+    Acol,
+    /// A_col with its containment broken: it draws tabu colours, and gives way to any rival.
+    #[cfg(test)]
+    LeakyAcol,
+}
+
+impl From<Builtin> for PackedRule {
+    fn from(builtin: Builtin) -> Self {
+        [Self::A1, Self::A2, Self::A3, Self::Acol][builtin as usize]
+    }
+}
+
+impl PackedRule {
+    /// A node's colours lie below this. For `a1`, being in is colour 0.
+    pub(super) fn color_limit(self, graph: &Graph, node: Node) -> u32 {
+        match self {
+            Self::A1 => 1,
+            Self::A2 | Self::A3 => graph.max_degree() + 1,
+            _ => graph.degree(node) + 1,
+        }
+    }
+
+    /// Whether a node never takes the colour of a settled neighbour.
+    #[inline(always)]
+    pub(super) fn shuns_settled_colors(self) -> bool {
+        matches!(self, Self::A1 | Self::A2 | Self::A3 | Self::Acol)
+    }
+
+    /// Whether a node may move because a neighbour gives a colour up.
+    pub(super) fn leans_on_neighbors(self) -> bool {
+        matches!(self, Self::A1 | Self::A2)
+    }
+
+    pub(super) fn draws_colors(self) -> bool {
+        !self.leans_on_neighbors()
+    }
+
+    /// Whether a state has the flag `final`, and may have no colour.
+    #[inline(always)]
+    pub(super) fn has_flag(self) -> bool {
+        !matches!(self, Self::A1 | Self::A2 | Self::A3)
+    }
+}
+
+/// A round has two phases, so that every node reads the states as they stood when it began.
+pub(super) trait Dynamics<V> {
+    /// Puts every trial in the state just after the fault.
+    fn reset(&mut self, rng: &mut LaneRng<V>);
+    /// Flips the slot's coins, and returns the trials in which it could move.
+    fn decide(&mut self, slot: usize, misled: bool, rng: &mut LaneRng<V>) -> Lanes<V>;
+    /// Writes what was decided, and returns the trials in which the state changed.
+    fn apply(&mut self, slot: usize) -> Lanes<V>;
+    fn state(&self, slot: usize, trial: usize) -> State;
+}
+
+/// A way to hold the colours of a region.
+pub(super) trait Colors<V> {
+    fn reset(&mut self, rng: &mut LaneRng<V>);
+    /// The trials in which the slot has a colour below its limit.
+    fn in_palette(&self, slot: usize) -> Lanes<V>;
+    /// The trials in which any neighbour has the slot's colour, and those in which a `settled` one has.
+    fn rivals(&self, slot: usize, misled: bool, settled: &[Lanes<V>]) -> (Lanes<V>, Lanes<V>);
+    /// For `trials`, sets aside a uniform colour of the palette that no `shunned` neighbour has.
+    fn draw(
+        &mut self,
+        slot: usize,
+        misled: bool,
+        trials: Lanes<V>,
+        shunned: Option<&[Lanes<V>]>,
+        rng: &mut LaneRng<V>,
+    );
+    /// Drops the colour in `dropped`, takes the one set aside in `drawn`, and returns what changed.
+    fn replace(&mut self, slot: usize, dropped: Lanes<V>, drawn: Lanes<V>) -> Lanes<V>;
+    fn color(&self, slot: usize, trial: usize) -> Option<u32>;
+}
+
+/// Words for each slot, beside its colour.
+pub(super) struct Words<V> {
+    /// `final`, or being in.
+    flags: Vec<Lanes<V>>,
+    /// What `decide` leaves for `apply`.
+    decided: Vec<[Lanes<V>; 2]>,
+}
+
+impl<V: Vector> Words<V> {
+    pub(super) fn new() -> Self {
+        Self { flags: Vec::new(), decided: Vec::new() }
+    }
+
+    #[inline(always)]
+    fn sized(&mut self, region: &Region) -> (&mut [Lanes<V>], &mut [[Lanes<V>; 2]]) {
+        self.flags.resize(region.slots.len(), Lanes::none());
+        self.decided.resize(region.slots.len(), [Lanes::none(); 2]);
+        (&mut self.flags, &mut self.decided)
+    }
+}
+
+/// Sets each slot's flag to the lowest bit of its state, which is `final` or being in.
+#[inline(always)]
+fn reset_flags<V: Vector>(region: &Region, flags: &mut [Lanes<V>], rng: &mut LaneRng<V>) {
+    for (flag, slot) in flags.iter_mut().zip(&region.slots) {
+        *flag = if region.is_arbitrary { rng.flip() } else { Lanes::all_if(slot.state & 1 == 1) };
+    }
+}
+
+pub(super) struct A1<'a, V> {
+    region: &'a Region,
+    is_in: &'a mut [Lanes<V>],
+    switches: &'a mut [[Lanes<V>; 2]],
+}
+
+impl<'a, V: Vector> A1<'a, V> {
+    #[inline(always)]
+    pub(super) fn new(region: &'a Region, words: &'a mut Words<V>) -> Self {
+        let (is_in, switches) = words.sized(region);
+        Self { region, is_in, switches }
+    }
+}
+
+impl<V: Vector> Dynamics<V> for A1<'_, V> {
+    #[inline(always)]
+    fn reset(&mut self, rng: &mut LaneRng<V>) {
+        reset_flags(self.region, self.is_in, rng);
+    }
+
+    #[inline(always)]
+    fn decide(&mut self, slot: usize, misled: bool, rng: &mut LaneRng<V>) -> Lanes<V> {
+        let mut neighbor_is_in = Lanes::all_if(!self.region.shunned.get(slot).is_empty());
+        for &other in self.region.links(slot, misled) {
+            neighbor_is_in |= self.is_in[other as usize];
+        }
+        let leaves = self.is_in[slot] & neighbor_is_in;
+        let may_join = !(self.is_in[slot] | neighbor_is_in);
+        self.switches[slot][0] =
+            if may_join.any() { leaves | may_join & rng.flip() } else { leaves };
+        leaves | may_join
+    }
+
+    #[inline(always)]
+    fn apply(&mut self, slot: usize) -> Lanes<V> {
+        self.is_in[slot] ^= self.switches[slot][0];
+        self.switches[slot][0]
+    }
+
+    #[inline(always)]
+    fn state(&self, slot: usize, trial: usize) -> State {
+        self.is_in[slot].has(trial).into()
+    }
+}
+
+pub(super) struct A2<'a, V> {
+    colors: Binary<'a, V>,
+    switches: &'a mut [[Lanes<V>; 2]],
+}
+
+impl<'a, V: Vector> A2<'a, V> {
+    #[inline(always)]
+    pub(super) fn new(region: &Region, colors: Binary<'a, V>, words: &'a mut Words<V>) -> Self {
+        Self { colors, switches: words.sized(region).1 }
+    }
+}
+
+impl<V: Vector> Dynamics<V> for A2<'_, V> {
+    #[inline(always)]
+    fn reset(&mut self, rng: &mut LaneRng<V>) {
+        self.colors.reset(rng);
+    }
+
+    #[inline(always)]
+    fn decide(&mut self, slot: usize, misled: bool, rng: &mut LaneRng<V>) -> Lanes<V> {
+        let wants_another = self.colors.set_aside_highest_free(slot, misled);
+        if wants_another.any() {
+            self.switches[slot][0] = wants_another & rng.flip();
+        }
+        wants_another
+    }
+
+    #[inline(always)]
+    fn apply(&mut self, slot: usize) -> Lanes<V> {
+        self.colors.replace(slot, self.switches[slot][0], self.switches[slot][0])
+    }
+
+    #[inline(always)]
+    fn state(&self, slot: usize, trial: usize) -> State {
+        self.colors.color(slot, trial).unwrap_or_default()
+    }
+}
+
+/// `a3` and `acol`, the rules that draw colours. To `a3`, every node is final at all times.
+pub(super) struct Drawing<'a, V, C> {
+    rule: PackedRule,
+    region: &'a Region,
+    colors: C,
+    is_final: &'a mut [Lanes<V>],
+    /// The trials in which the colour is dropped, and those of them in which a new one is drawn.
+    decided: &'a mut [[Lanes<V>; 2]],
+}
+
+impl<'a, V: Vector, C> Drawing<'a, V, C> {
+    /// With a constant `rule`, the other rule's code is compiled away.
+    #[inline(always)]
+    pub(super) fn new(
+        rule: PackedRule,
+        region: &'a Region,
+        colors: C,
+        words: &'a mut Words<V>,
+    ) -> Self {
+        let (is_final, decided) = words.sized(region);
+        Self { rule, region, colors, is_final, decided }
+    }
+}
+
+impl<V: Vector, C: Colors<V>> Dynamics<V> for Drawing<'_, V, C> {
+    #[inline(always)]
+    fn reset(&mut self, rng: &mut LaneRng<V>) {
+        self.colors.reset(rng);
+        if self.rule.has_flag() {
+            reset_flags(self.region, self.is_final, rng);
+        } else {
+            self.is_final.fill(Lanes::all());
+        }
+    }
+
+    #[inline(always)]
+    fn decide(&mut self, slot: usize, misled: bool, rng: &mut LaneRng<V>) -> Lanes<V> {
+        let contained = self.rule.shuns_settled_colors();
+        let (occupied, tabu) = self.colors.rivals(slot, misled, self.is_final);
+        let is_final = self.is_final[slot];
+        let mut contested = if contained { tabu | occupied & !is_final } else { occupied };
+        if self.rule.has_flag() {
+            contested |= !self.colors.in_palette(slot);
+        }
+        let mut drawn = Lanes::none();
+        if contested.any() {
+            drawn = contested & rng.flip();
+            self.colors.draw(slot, misled, drawn, contained.then_some(self.is_final), rng);
+        }
+        self.decided[slot] = [if self.rule.has_flag() { contested } else { drawn }, drawn];
+        contested | !is_final
+    }
+
+    #[inline(always)]
+    fn apply(&mut self, slot: usize) -> Lanes<V> {
+        let [dropped, drawn] = self.decided[slot];
+        let mut moved = self.colors.replace(slot, dropped, drawn);
+        if self.rule.has_flag() {
+            moved |= self.is_final[slot] ^ !dropped;
+            self.is_final[slot] = !dropped;
+        }
+        moved
+    }
+
+    #[inline(always)]
+    fn state(&self, slot: usize, trial: usize) -> State {
+        let color = self.colors.color(slot, trial);
+        match self.rule.has_flag() {
+            true => acol::state(color, self.is_final[slot].has(trial)),
+            false => color.unwrap_or_default(),
+        }
+    }
+}

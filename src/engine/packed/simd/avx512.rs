@@ -1,0 +1,96 @@
+//! AVX-512: a batch in one register.
+//!
+//! The vector type is private, and leaves this file only inside the kernel that `detect` offers.
+//! So wherever one of its methods runs, the processor has been seen to have these instructions.
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+
+use super::super::kernel::VectorKernel;
+use super::{Backend, Vector};
+
+pub(super) fn detect() -> Option<Backend> {
+    let supported = is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("popcnt");
+    let make_kernel = || Box::new(VectorKernel::<Avx512>::new()) as _;
+    supported.then_some(Backend { name: "avx512", make_kernel })
+}
+
+#[derive(Clone, Copy)]
+struct Avx512(__m512i);
+
+impl Vector for Avx512 {
+    fn enabled(work: impl FnOnce()) {
+        #[target_feature(enable = "avx512f,popcnt")]
+        fn with_features(work: impl FnOnce()) {
+            work();
+        }
+        // SAFETY: `detect` saw these features.
+        unsafe { with_features(work) }
+    }
+
+    #[inline(always)]
+    fn from_words(words: [u64; 8]) -> Self {
+        // SAFETY: both types are 64 bytes in which every bit pattern is valid.
+        Self(unsafe { std::mem::transmute::<[u64; 8], __m512i>(words) })
+    }
+
+    #[inline(always)]
+    fn words(self) -> [u64; 8] {
+        // SAFETY: both types are 64 bytes in which every bit pattern is valid.
+        unsafe { std::mem::transmute::<__m512i, [u64; 8]>(self.0) }
+    }
+
+    #[inline(always)]
+    fn splat(word: u64) -> Self {
+        // SAFETY: `detect` saw avx512f.
+        unsafe { Self(_mm512_set1_epi64(word as i64)) }
+    }
+
+    #[inline(always)]
+    fn and(self, other: Self) -> Self {
+        // SAFETY: `detect` saw avx512f.
+        unsafe { Self(_mm512_and_si512(self.0, other.0)) }
+    }
+
+    #[inline(always)]
+    fn or(self, other: Self) -> Self {
+        // SAFETY: `detect` saw avx512f.
+        unsafe { Self(_mm512_or_si512(self.0, other.0)) }
+    }
+
+    #[inline(always)]
+    fn xor(self, other: Self) -> Self {
+        // SAFETY: `detect` saw avx512f.
+        unsafe { Self(_mm512_xor_si512(self.0, other.0)) }
+    }
+
+    #[inline(always)]
+    fn wrapping_add(self, other: Self) -> Self {
+        // SAFETY: `detect` saw avx512f.
+        unsafe { Self(_mm512_add_epi64(self.0, other.0)) }
+    }
+
+    #[inline(always)]
+    fn shift_left(self, bits: u32) -> Self {
+        // SAFETY: `detect` saw avx512f.
+        unsafe {
+            let count = _mm_cvtsi32_si128(bits as i32);
+            Self(_mm512_sll_epi64(self.0, count))
+        }
+    }
+
+    #[inline(always)]
+    fn shift_right(self, bits: u32) -> Self {
+        // SAFETY: `detect` saw avx512f.
+        unsafe {
+            let count = _mm_cvtsi32_si128(bits as i32);
+            Self(_mm512_srl_epi64(self.0, count))
+        }
+    }
+
+    #[inline(always)]
+    fn is_zero(self) -> bool {
+        // SAFETY: `detect` saw avx512f.
+        unsafe { _mm512_test_epi64_mask(self.0, self.0) == 0 }
+    }
+}

@@ -1,0 +1,114 @@
+//! Trial rows in memory, by column.
+
+use std::ops::Range;
+
+use crate::model::Outcome;
+
+/// Consecutive trials of one scenario.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Run {
+    pub(crate) scenario: u64,
+    pub(crate) trials: Range<u64>,
+    pub(crate) has_radius: bool,
+}
+
+impl Run {
+    pub(crate) fn len(&self) -> usize {
+        (self.trials.end - self.trials.start) as usize
+    }
+}
+
+/// Counts take one byte each until one of them needs more.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Column {
+    Bytes(Vec<u8>),
+    Wide(Vec<i64>),
+}
+
+impl Default for Column {
+    fn default() -> Self {
+        Self::Bytes(Vec::new())
+    }
+}
+
+impl Column {
+    pub(crate) fn len(&self) -> usize {
+        match self {
+            Self::Bytes(values) => values.len(),
+            Self::Wide(values) => values.len(),
+        }
+    }
+
+    pub(super) fn extend(&mut self, bytes: &[u8]) {
+        match self {
+            Self::Bytes(values) => values.extend_from_slice(bytes),
+            Self::Wide(values) => values.extend(bytes.iter().copied().map(i64::from)),
+        }
+    }
+
+    pub(super) fn push(&mut self, value: u64) {
+        match (&mut *self, u8::try_from(value)) {
+            (Self::Bytes(values), Ok(byte)) => values.push(byte),
+            (Self::Bytes(values), Err(_)) => {
+                let earlier = values.iter().copied().map(i64::from);
+                *self = Self::Wide(earlier.chain([value as i64]).collect());
+            }
+            (Self::Wide(values), _) => values.push(value as i64),
+        }
+    }
+
+    fn clear(&mut self) {
+        match self {
+            Self::Bytes(values) => values.clear(),
+            Self::Wide(_) => *self = Self::default(),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct Rows {
+    pub(crate) runs: Vec<Run>,
+    pub(crate) rounds: Column,
+    pub(crate) moves: Column,
+    pub(crate) changed: Column,
+    /// Holds nothing for the runs without a radius.
+    pub(crate) radius: Column,
+    /// Row numbers, ascending.
+    pub(crate) unrecovered: Vec<usize>,
+}
+
+impl Rows {
+    pub(crate) fn len(&self) -> usize {
+        self.rounds.len()
+    }
+
+    /// Announces the trials whose outcomes follow.
+    pub(crate) fn begin(&mut self, run: Run) {
+        match self.runs.last_mut() {
+            Some(last) if last.scenario == run.scenario && last.trials.end == run.trials.start => {
+                last.trials.end = run.trials.end;
+            }
+            _ => self.runs.push(run),
+        }
+    }
+
+    pub(crate) fn push(&mut self, outcome: Outcome) {
+        if !outcome.recovered {
+            self.unrecovered.push(self.len());
+        }
+        self.rounds.push(outcome.rounds.into());
+        self.moves.push(outcome.moves);
+        self.changed.push(outcome.changed.into());
+        if self.runs.last().is_some_and(|run| run.has_radius) {
+            self.radius.push(outcome.radius.into());
+        }
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.runs.clear();
+        self.unrecovered.clear();
+        for column in [&mut self.rounds, &mut self.moves, &mut self.changed, &mut self.radius] {
+            column.clear();
+        }
+    }
+}

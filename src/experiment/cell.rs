@@ -1,0 +1,102 @@
+//! One combination of an experiment's swept values.
+
+use serde::{Deserialize, Serialize};
+
+use super::{GraphSpec, Sites};
+use crate::model::{Builtin, FaultKind, FaultSpec, StartSpec, Value};
+use crate::seed::Key;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Cell {
+    pub(crate) algorithm: String,
+    pub(crate) graph: GraphSpec,
+    pub(crate) kind: FaultKind,
+    /// Absent for `arbitrary`.
+    pub(crate) fault: Option<SiteFault>,
+    pub(crate) extent: Extent,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct SiteFault {
+    pub(crate) start: StartSpec,
+    pub(crate) value: Value,
+    pub(crate) count: u32,
+}
+
+/// How much of a cell is run. A larger extent keeps every trial of a smaller one.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Extent {
+    pub(crate) instances: u32,
+    pub(crate) sites: Sites,
+    pub(crate) draws: u32,
+    pub(crate) repeats: u64,
+}
+
+impl Extent {
+    /// The first key in which `other` has trials that this extent lacks, with both values.
+    pub(crate) fn shortfall(&self, other: &Self) -> Option<(&'static str, String, String)> {
+        let numbers = [
+            ("instances", self.instances.into(), other.instances.into()),
+            ("draws", self.draws.into(), other.draws.into()),
+            ("repeats", self.repeats, other.repeats),
+        ];
+        let smaller = numbers.into_iter().find(|(_, own, other): &(_, u64, u64)| own < other);
+        smaller.map(|(key, own, other)| (key, own.to_string(), other.to_string())).or_else(|| {
+            let lacks_sites = !self.sites.contains(&other.sites);
+            lacks_sites.then(|| ("sites", self.sites.to_string(), other.sites.to_string()))
+        })
+    }
+
+    /// The scenarios of one instance in which `eligible` nodes can be a site.
+    pub(crate) fn scenarios(&self, eligible: u64) -> u64 {
+        self.sites.count(eligible) * u64::from(self.draws)
+    }
+}
+
+impl Cell {
+    /// What the cell is, whatever its extent or its place in the file.
+    pub(crate) fn key(&self, seed: u64) -> Key {
+        let key = Key::new(seed)
+            .text(&self.graph.identity())
+            .text(&self.algorithm)
+            .text(self.kind.name());
+        self.fault.iter().fold(key, |key, fault| {
+            key.text(&fault.start.label()).text(&fault.value.label()).number(fault.count.into())
+        })
+    }
+
+    pub(crate) fn builtin(&self) -> Option<Builtin> {
+        Builtin::ALL.into_iter().find(|builtin| builtin.name() == self.algorithm)
+    }
+
+    pub(crate) fn fault_spec(&self) -> Option<FaultSpec<'_>> {
+        let SiteFault { value, count, .. } = self.fault.as_ref()?;
+        Some(FaultSpec { kind: self.kind, value, count: *count, receiver: None })
+    }
+
+    pub(crate) fn start_label(&self) -> Option<String> {
+        self.fault.as_ref().map(|fault| fault.start.label())
+    }
+
+    pub(crate) fn value_label(&self) -> Option<String> {
+        self.fault.as_ref().map(|fault| fault.value.label())
+    }
+
+    pub(crate) fn count(&self) -> Option<u32> {
+        self.fault.as_ref().map(|fault| fault.count)
+    }
+
+    /// Names the cell in a message.
+    pub(crate) fn label(&self) -> String {
+        let value = self.value_label().map(|value| format!(" {value}")).unwrap_or_default();
+        format!("{}, {}{value}, on {}", self.algorithm, self.kind.name(), self.graph.label())
+    }
+
+    pub(crate) fn scenarios_at_most(&self) -> u64 {
+        self.extent.scenarios(self.graph.nodes()).saturating_mul(self.extent.instances.into())
+    }
+
+    pub(crate) fn trials_at_most(&self) -> u64 {
+        self.scenarios_at_most().saturating_mul(self.extent.repeats)
+    }
+}

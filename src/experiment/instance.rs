@@ -1,0 +1,225 @@
+//! One graph of a family, its starts, and the scenarios that each cell has on it.
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+
+use super::{Cell, Sites, StoredGraph, sites};
+use crate::engine::stabilize;
+use crate::error::{Error, Result};
+use crate::graph::independent::IndependentDegrees;
+use crate::graph::{Graph, Node};
+use crate::model::{
+    Algorithms, Automaton, Fault, FaultSpec, Scenario, Setting, Start, StartSpec, Value,
+};
+use crate::seed::Key;
+
+pub(crate) struct Instance {
+    pub(crate) number: u32,
+    seed: u64,
+    key: Key,
+    stored: StoredGraph,
+    degrees: OnceLock<IndependentDegrees>,
+    starts: Vec<Prepared>,
+}
+
+struct Prepared {
+    algorithm: String,
+    spec: Option<StartSpec>,
+    automaton: Automaton,
+    start: Start,
+}
+
+fn start_of(cell: &Cell) -> (&String, Option<&StartSpec>) {
+    (&cell.algorithm, cell.fault.as_ref().map(|fault| &fault.start))
+}
+
+impl Instance {
+    /// Everything that `cells` need. They must share their graph, and there must be at least one.
+    pub(crate) fn build(
+        seed: u64,
+        cells: &[&Cell],
+        number: u32,
+        algorithms: &Algorithms,
+    ) -> Result<Self> {
+        let mut instance = Self::bare(seed, cells[0], number);
+        let mut wanted = Vec::new();
+        for start in cells.iter().map(|cell| start_of(cell)) {
+            if !wanted.contains(&start) {
+                wanted.push(start);
+            }
+        }
+        let prepare = |&(name, spec): &(&String, _)| instance.prepare(name, spec, algorithms);
+        // A start is a serial job, so the other threads search the neighbourhoods meanwhile.
+        let (starts, degrees) = rayon::join(
+            || wanted.par_iter().map(prepare).collect::<Result<_>>(),
+            || IndependentDegrees::of(instance.graph()),
+        );
+        (instance.starts, instance.degrees) = (starts?, degrees.into());
+        Ok(instance)
+    }
+
+    /// The graph alone.
+    pub(super) fn bare(seed: u64, cell: &Cell, number: u32) -> Self {
+        let (key, stored) = (cell.graph.key(seed, number), cell.graph.build(seed, number));
+        Self { number, seed, key, stored, degrees: OnceLock::new(), starts: Vec::new() }
+    }
+
+    fn prepare(
+        &self,
+        name: &str,
+        spec: Option<&StartSpec>,
+        algorithms: &Algorithms,
+    ) -> Result<Prepared> {
+        let graph = self.graph();
+        let automaton = Automaton::new(algorithms.find(name)?, graph.max_degree());
+        let start = match spec {
+            None => Start::blank(graph),
+            Some(StartSpec::Greedy) => Start::greedy(graph, &automaton),
+            Some(StartSpec::States(states)) => Start::given(graph, &automaton, states)?,
+            Some(StartSpec::Stabilized) => {
+                stabilize(graph, &automaton, &mut self.key.text("start").text(name).rng())
+            }
+        };
+        Ok(Prepared { algorithm: name.to_owned(), spec: spec.cloned(), automaton, start })
+    }
+
+    pub(crate) fn graph(&self) -> &Graph {
+        &self.stored.graph
+    }
+
+    pub(crate) fn degrees(&self) -> &IndependentDegrees {
+        self.degrees.get_or_init(|| IndependentDegrees::of(self.graph()))
+    }
+
+    /// The id that the graph's file gives the node.
+    pub(crate) fn node_name(&self, node: Node) -> Option<Cow<'_, str>> {
+        self.stored.names.as_ref().map(|names| names.get(node))
+    }
+
+    /// `cell` must be among those that the instance was built for.
+    pub(crate) fn scenarios<'a>(&'a self, cell: &'a Cell) -> Result<Scenarios<'a>> {
+        let is_for_cell = |p: &&Prepared| (&p.algorithm, p.spec.as_ref()) == start_of(cell);
+        let Prepared { automaton, start, .. } =
+            self.starts.iter().find(is_for_cell).expect("the instance was built for this cell");
+        let setting = Setting { graph: self.graph(), automaton, start };
+        let key = cell.key(self.seed).number(self.number.into());
+        let (mut eligible, mut sites, mut fault) = (Vec::new(), Vec::new(), cell.fault_spec());
+        if let Some(fault) = &mut fault {
+            eligible = self.eligible(*fault, automaton);
+            sites = self.sites(&cell.extent.sites, &eligible)?;
+            fault.receiver = self.receiver(fault.value, &sites)?;
+        }
+        Ok(Scenarios { cell, instance: self, setting, key, fault, eligible, sites })
+    }
+
+    /// The nodes that the fault can hit, ascending. None, if they are too few for its `count`.
+    pub(super) fn eligible(&self, fault: FaultSpec<'_>, automaton: &Automaton) -> Vec<Node> {
+        let least_degree = u32::from(fault.needs_neighbor(automaton.builtin()));
+        let nodes = self.graph().nodes().filter(|&node| self.graph().degree(node) >= least_degree);
+        let eligible: Vec<Node> = nodes.collect();
+        let has_no_other_state = *fault.value == Value::Uniform && automaton.domain_size() == 1;
+        if has_no_other_state || eligible.len() < fault.count as usize {
+            Vec::new()
+        } else {
+            eligible
+        }
+    }
+
+    pub(super) fn sites(&self, rule: &Sites, eligible: &[Node]) -> Result<Vec<Node>> {
+        let graph = self.graph();
+        let is_eligible = |node: Node| eligible.binary_search(&node).is_ok();
+        let first = |is_best: &dyn Fn(Node) -> bool| {
+            Vec::from_iter(eligible.iter().copied().find(|&node| is_best(node)))
+        };
+        Ok(match rule {
+            Sites::All => eligible.to_vec(),
+            Sites::Drawn(_) => {
+                let (count, rng) =
+                    (rule.count(eligible.len() as u64), &mut self.key.text("sites").rng());
+                sites::draw(graph.node_count(), count, is_eligible, rng)
+            }
+            Sites::MaxDegree => first(&|node| graph.degree(node) == graph.max_degree()),
+            Sites::MaxIndependentDegree => {
+                first(&|node| self.degrees().at(node).found == self.degrees().max().found)
+            }
+            Sites::Nodes(ids) => {
+                let nodes = sites::find(&self.stored, ids)?;
+                if let Some((_, id)) = nodes.iter().zip(ids).find(|(node, _)| !is_eligible(**node))
+                {
+                    return Err(Error::input(format!(
+                        "node {id} cannot take this fault: it is isolated, or too few nodes are not"
+                    ))
+                    .fix("give a node that has a neighbour, or a value that needs none"));
+                }
+                nodes
+            }
+        })
+    }
+
+    /// The node that a given unicast goes to. It must be next to every site.
+    pub(super) fn receiver(&self, value: &Value, sites: &[Node]) -> Result<Option<Node>> {
+        let Value::Given { to: Some(id), .. } = value else { return Ok(None) };
+        let to = sites::find(&self.stored, std::slice::from_ref(id))?[0];
+        match sites.iter().find(|&&site| !self.graph().has_edge(site, to)) {
+            None => Ok(Some(to)),
+            Some(&site) => {
+                let site = self.node_name(site).unwrap_or_else(|| site.to_string().into());
+                Err(Error::input(format!("`to` is node {id}, no neighbour of the site {site}"))
+                    .fix("name the site in `sites = { nodes = [...] }`, and its neighbour in `to`"))
+            }
+        }
+    }
+}
+
+/// The scenarios of one cell on one instance: each site's draws, site after site.
+pub(crate) struct Scenarios<'a> {
+    pub(crate) cell: &'a Cell,
+    pub(crate) instance: &'a Instance,
+    pub(crate) setting: Setting<'a>,
+    key: Key,
+    fault: Option<FaultSpec<'a>>,
+    eligible: Vec<Node>,
+    sites: Vec<Node>,
+}
+
+impl<'a> Scenarios<'a> {
+    /// The nodes that can be a site. An arbitrary start counts as one.
+    pub(crate) fn eligible(&self) -> u64 {
+        if self.fault.is_some() { self.eligible.len() as u64 } else { 1 }
+    }
+
+    pub(crate) fn len(&self) -> u64 {
+        self.cell.extent.scenarios(self.eligible())
+    }
+
+    /// The site and the number of the draw.
+    pub(crate) fn place(&self, index: u64) -> Option<(Node, u32)> {
+        let draws = u64::from(self.cell.extent.draws);
+        self.sites.get((index / draws) as usize).map(|&site| (site, (index % draws) as u32))
+    }
+
+    fn key_at(&self, place: Option<(Node, u32)>) -> Key {
+        place.map_or(self.key, |(site, draw)| {
+            self.key.number(u64::from(draw) << 32 | u64::from(site))
+        })
+    }
+
+    pub(crate) fn id(&self, index: u64) -> u64 {
+        self.key_at(self.place(index)).id()
+    }
+
+    pub(crate) fn get(&self, index: u64) -> Result<Scenario<'a>> {
+        self.at(self.place(index))
+    }
+
+    pub(crate) fn at(&self, place: Option<(Node, u32)>) -> Result<Scenario<'a>> {
+        let (key, setting) = (self.key_at(place), self.setting);
+        let Some((fault, (site, _))) = self.fault.zip(place) else {
+            return Ok(Scenario { key, setting, repairs: Vec::new(), fault: Fault::Arbitrary });
+        };
+        let independent_set = || self.instance.degrees().set(setting.graph, site);
+        fault.inject(key, setting, site, &self.eligible, independent_set)
+    }
+}

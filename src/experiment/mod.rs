@@ -1,0 +1,79 @@
+//! From an experiment file to cells, and from cells to graphs, starts and scenarios.
+
+mod cell;
+mod graph_spec;
+mod instance;
+mod parse;
+mod sites;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use cell::{Cell, Extent, SiteFault};
+pub(crate) use graph_spec::{FileSpec, GraphSpec, StoredGraph};
+pub(crate) use instance::{Instance, Scenarios};
+pub(crate) use parse::{Parsed, load, parse};
+pub(crate) use sites::Sites;
+
+use crate::engine::Engine;
+
+/// The most cells in an experiment.
+pub(crate) const MAX_CELLS: u64 = 100_000;
+/// The most trials in an experiment.
+pub(crate) const MAX_TRIALS: u64 = 1_000_000_000_000_000;
+/// The most instances of one graph, and the most draws at one site.
+pub(crate) const MAX_INSTANCES: u64 = 100_000_000;
+
+/// An experiment with its defaults filled in and its sweeps multiplied out.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Experiment {
+    pub(crate) name: String,
+    pub(crate) seed: u64,
+    pub(crate) max_rounds: u32,
+    pub(crate) keep: Keep,
+    pub(crate) engine: Engine,
+    pub(crate) stop: Option<Stop>,
+    pub(crate) cells: Vec<Cell>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Keep {
+    Trials,
+    Histograms,
+}
+
+impl Keep {
+    pub(crate) fn name(self) -> &'static str {
+        ["trials", "histograms"][self as usize]
+    }
+}
+
+/// Each cell grows until its interval is this narrow, or it has this many trials.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Stop {
+    pub(crate) half_width: f64,
+    pub(crate) max_trials: u64,
+}
+
+impl Experiment {
+    /// The indices of the cells that share a graph, in the order of their first cell.
+    pub(crate) fn cells_by_graph(&self) -> Vec<Vec<usize>> {
+        let mut group_of = rustc_hash::FxHashMap::default();
+        let mut groups: Vec<Vec<usize>> = Vec::new();
+        for (index, cell) in self.cells.iter().enumerate() {
+            let group = *group_of.entry(cell.graph.identity()).or_insert(groups.len());
+            groups.resize_with(groups.len().max(group + 1), Vec::new);
+            groups[group].push(index);
+        }
+        groups
+    }
+
+    /// Exact unless a graph has isolated nodes.
+    pub(crate) fn trials_at_most(&self) -> u64 {
+        self.cells.iter().map(Cell::trials_at_most).fold(0, u64::saturating_add)
+    }
+
+    pub(crate) fn scenarios_at_most(&self) -> u64 {
+        self.cells.iter().map(Cell::scenarios_at_most).fold(0, u64::saturating_add)
+    }
+}

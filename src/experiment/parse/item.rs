@@ -1,0 +1,233 @@
+//! Typed access to TOML values. Every error names its line and a fix.
+
+use std::ops::{Range, RangeInclusive};
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::error::{Error, Place, Result, suggest};
+
+/// An experiment file's name and text.
+#[derive(Clone, Copy)]
+pub(super) struct Source<'a> {
+    pub(super) file: &'a str,
+    pub(super) text: &'a str,
+}
+
+impl Source<'_> {
+    pub(super) fn place(self, span: Range<usize>) -> Place {
+        Place::of_span(self.file, self.text, span)
+    }
+}
+
+/// Names are read without regard to letter case, `-` for `_`, or `colour` for `color`.
+fn folded(name: &str) -> String {
+    name.trim().to_lowercase().replace('_', "-").replace("colour", "color")
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Item<'a> {
+    source: Source<'a>,
+    key: &'a str,
+    value: &'a Spanned<DeValue<'a>>,
+}
+
+impl<'a> Item<'a> {
+    pub(super) fn place(self) -> Place {
+        self.source.place(self.value.span())
+    }
+
+    pub(super) fn error(self, cause: impl Into<String>, fix: impl Into<String>) -> Error {
+        Error::input(cause).at(self.place()).fix(fix)
+    }
+
+    pub(super) fn wrong(self, expected: &str, fix: impl Into<String>) -> Error {
+        let found = match self.value.get_ref() {
+            DeValue::Array(_) => "a list".to_owned(),
+            DeValue::Table(_) => "a table".to_owned(),
+            _ => self.source.text[self.value.span()].chars().take(60).collect(),
+        };
+        self.error(format!("`{}` must be {expected}, not {found}", self.key), fix)
+    }
+
+    pub(super) fn as_text(self) -> Option<&'a str> {
+        self.value.get_ref().as_str()
+    }
+
+    pub(super) fn is_table(self) -> bool {
+        self.value.get_ref().is_table()
+    }
+
+    pub(super) fn is_named(self, name: &str) -> bool {
+        self.as_text().is_some_and(|text| folded(text) == folded(name))
+    }
+
+    pub(super) fn text(self) -> Result<&'a str> {
+        self.as_text().ok_or_else(|| self.wrong("text", "give one value, in quotes"))
+    }
+
+    pub(super) fn choice<T: Clone>(self, choices: &[(&str, T)]) -> Result<T> {
+        let names: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
+        let text =
+            self.as_text().ok_or_else(|| self.wrong("one name in quotes", suggest("", &names)))?;
+        let chosen = choices.iter().find(|choice| self.is_named(choice.0));
+        let unknown =
+            || self.error(format!("unknown {} `{text}`", self.key), suggest(text, &names));
+        chosen.map(|choice| choice.1.clone()).ok_or_else(unknown)
+    }
+
+    pub(super) fn flag(self) -> Result<bool> {
+        let flag = self.value.get_ref().as_bool();
+        flag.ok_or_else(|| self.wrong("true or false", "write true or false, without quotes"))
+    }
+
+    fn as_integer(self) -> Option<i128> {
+        let integer = self.value.get_ref().as_integer()?;
+        i128::from_str_radix(integer.as_str(), integer.radix()).ok()
+    }
+
+    fn as_real(self) -> Option<f64> {
+        let float = self.value.get_ref().as_float().and_then(|float| float.as_str().parse().ok());
+        float.or(self.as_integer().map(|integer| integer as f64))
+    }
+
+    fn not_a_number(self, expected: &str) -> Error {
+        let fix = match self.value.get_ref() {
+            DeValue::String(_) => "write the number without quotes".to_owned(),
+            DeValue::Array(_) => format!("give one number: `{}` cannot be swept here", self.key),
+            _ => format!("give {expected}"),
+        };
+        self.wrong(expected, fix)
+    }
+
+    /// Also takes a whole number that is written as `1e6`.
+    pub(super) fn whole<T: TryFrom<i128>>(self, range: RangeInclusive<u64>) -> Result<T> {
+        let from_real = self.as_real().filter(|real| real.fract() == 0.0).map(|real| real as i128);
+        let in_range =
+            |whole: &i128| u64::try_from(*whole).is_ok_and(|whole| range.contains(&whole));
+        let whole = self.as_integer().or(from_real).filter(in_range);
+        whole.and_then(|whole| T::try_from(whole).ok()).ok_or_else(|| {
+            self.not_a_number(&format!("a whole number from {} to {}", range.start(), range.end()))
+        })
+    }
+
+    /// A finite number from 0 to `max`.
+    pub(super) fn real(self, max: f64) -> Result<f64> {
+        let real = self.as_real().filter(|real| real.is_finite() && (0.0..=max).contains(real));
+        let expected = match max.is_finite() {
+            true => format!("a number from 0 to {max}"),
+            false => "a finite number, 0 or more".to_owned(),
+        };
+        real.map(f64::abs).ok_or_else(|| self.not_a_number(&expected))
+    }
+
+    /// A node's id: a number, or a name from a graph file.
+    pub(super) fn node_id(self) -> Result<String> {
+        match (self.as_text(), self.as_integer()) {
+            (Some(name), _) => Ok(name.to_owned()),
+            (_, Some(number)) => Ok(number.to_string()),
+            _ => self.whole::<u64>(0..=u64::MAX).map(|number| number.to_string()),
+        }
+    }
+
+    pub(super) fn as_list(self) -> Option<Vec<Self>> {
+        Some(self.value.get_ref().as_array()?.iter().map(|value| Self { value, ..self }).collect())
+    }
+
+    pub(super) fn list(self, example: &str) -> Result<Vec<Self>> {
+        self.as_list().ok_or_else(|| self.wrong("a list", format!("write it as {example}")))
+    }
+
+    /// The entries of a list, or the one value.
+    pub(super) fn sweep(self) -> Result<Vec<Self>> {
+        match self.as_list() {
+            Some(items) if items.is_empty() => {
+                Err(self
+                    .error(format!("`{}` is an empty list", self.key), "give at least one value"))
+            }
+            items => Ok(items.unwrap_or_else(|| vec![self])),
+        }
+    }
+
+    pub(super) fn table(self, example: &str) -> Result<Table<'a>> {
+        match self.value.get_ref().as_table() {
+            Some(entries) => Ok(Table { source: self.source, entries, span: self.value.span() }),
+            None => Err(self.wrong("a table", format!("write it as {example}"))),
+        }
+    }
+}
+
+/// The keys of each part of the file, to point a misplaced one home.
+const HOMES: [(&str, &[&str]); 4] = [
+    ("at the top of the file, before any [table]", super::TOP_KEYS),
+    ("under [fault]", super::fault::KEYS),
+    ("under [stop]", super::STOP_KEYS),
+    ("under [[graph]]", &["family", "instances"]),
+];
+
+pub(super) struct Table<'a> {
+    source: Source<'a>,
+    entries: &'a DeTable<'a>,
+    span: Range<usize>,
+}
+
+impl<'a> Table<'a> {
+    pub(super) fn root(source: Source<'a>, entries: &'a DeTable<'a>) -> Self {
+        Self { source, entries, span: 0..0 }
+    }
+
+    pub(super) fn error(&self, cause: impl Into<String>, fix: impl Into<String>) -> Error {
+        Error::input(cause).at(self.source.place(self.span.clone())).fix(fix)
+    }
+
+    /// Refuses a key that is not `known`, or that stands twice in two spellings.
+    pub(super) fn allow(&self, known: &[&str], context: &str) -> Result<()> {
+        let mut seen = Vec::new();
+        for key in self.entries.keys() {
+            let name = folded(key.get_ref());
+            let is_it = |known: &&str| folded(known) == name;
+            let error = |cause| Error::input(cause).at(self.source.place(key.span()));
+            if !known.iter().any(is_it) {
+                let home = HOMES.iter().find(|home| home.1.iter().any(is_it));
+                let fix =
+                    home.map_or_else(|| suggest(&name, known), |home| format!("put it {}", home.0));
+                return Err(error(format!("unknown key `{}` {context}", key.get_ref())).fix(fix));
+            }
+            if seen.contains(&name) {
+                return Err(error(format!("`{}` is given twice", key.get_ref())).fix("keep one"));
+            }
+            seen.push(name);
+        }
+        Ok(())
+    }
+
+    pub(super) fn get(&self, key: &'a str) -> Option<Item<'a>> {
+        let entry = self.entries.iter().find(|(name, _)| folded(name.get_ref()) == folded(key));
+        entry.map(|(_, value)| Item { source: self.source, key, value })
+    }
+
+    pub(super) fn require(&self, key: &'a str, example: &str) -> Result<Item<'a>> {
+        let missing =
+            || self.error(format!("`{key}` is missing"), format!("add `{key} = {example}`"));
+        self.get(key).ok_or_else(missing)
+    }
+
+    pub(super) fn optional<T>(
+        &self,
+        key: &'a str,
+        default: T,
+        read: impl FnOnce(Item<'a>) -> Result<T>,
+    ) -> Result<T> {
+        self.get(key).map_or(Ok(default), read)
+    }
+
+    /// Every swept value of `key`, or just `default`.
+    pub(super) fn swept<T>(
+        &self,
+        key: &'a str,
+        default: T,
+        read: impl Fn(Item<'a>) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        self.optional(key, vec![default], |item| item.sweep()?.into_iter().map(read).collect())
+    }
+}

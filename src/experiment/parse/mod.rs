@@ -1,0 +1,176 @@
+//! Reads an experiment file, and refuses a bad one before any work is done.
+
+mod check;
+mod fault;
+mod graph;
+mod graph_file;
+mod item;
+mod sweep;
+
+use std::io::Read;
+use std::path::Path;
+
+use toml::de::DeTable;
+
+use self::item::{Item, Source, Table};
+use super::{Experiment, Keep, MAX_CELLS, MAX_TRIALS, Stop};
+use crate::engine::Engine;
+use crate::error::{Error, Result};
+use crate::model::{Algorithms, StartSpec};
+
+const TOP_KEYS: &[&str] = &[
+    "name",
+    "seed",
+    "algorithm",
+    "start",
+    "max_rounds",
+    "keep",
+    "engine",
+    "graph",
+    "fault",
+    "stop",
+];
+const STOP_KEYS: &[&str] = &["half_width", "max_trials"];
+const MAX_FILE_BYTES: u64 = 64 << 20;
+const MAX_ROUNDS: u64 = 10_000_000;
+
+pub(crate) struct Parsed {
+    pub(crate) experiment: Experiment,
+    /// What the user should hear: combinations left out, assumptions about graph files.
+    pub(crate) notices: Vec<String>,
+    places: check::Places,
+}
+
+impl Parsed {
+    /// Checks given states and nodes against the graphs, which it has to make.
+    pub(crate) fn check_against_graphs(&self, algorithms: &Algorithms) -> Result<()> {
+        check::given_parts(&self.experiment, algorithms, &self.places)
+    }
+}
+
+pub(crate) fn load(path: &Path, algorithms: &Algorithms) -> Result<Parsed> {
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)
+        .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(|error| Error::unreadable(path, &error))?;
+    if bytes.len() as u64 > MAX_FILE_BYTES {
+        let cause = format!("{} is over {} MB", path.display(), MAX_FILE_BYTES >> 20);
+        return Err(
+            Error::input(cause).fix("put a large graph in a file of its own: family = \"file\"")
+        );
+    }
+    parse(&crate::text::decode(bytes), path, algorithms)
+}
+
+/// `path` gives the default name, the folder that graph files are found from, and the file to blame.
+pub(crate) fn parse(text: &str, path: &Path, algorithms: &Algorithms) -> Result<Parsed> {
+    let source = Source { file: &path.display().to_string(), text };
+    let document = DeTable::parse(text).map_err(|error| syntax_error(source, &error))?;
+    let top = Table::root(source, document.get_ref());
+    top.allow(TOP_KEYS, "at the top of the file")?;
+    let no_entries = DeTable::new();
+    let fault_table = top.optional("fault", Table::root(source, &no_entries), |item| {
+        item.table("[fault], once, with its keys on the lines below")
+    })?;
+
+    let name = name(&top, path)?;
+    let seed = top.optional("seed", 1, |item| item.whole(0..=u64::MAX))?;
+    let max_rounds = top.optional("max_rounds", 10_000, |item| item.whole(1..=MAX_ROUNDS))?;
+    let keeps = [Keep::Trials, Keep::Histograms].map(|keep| (keep.name(), keep));
+    let keep = top.optional("keep", Keep::Trials, |item| item.choice(&keeps))?;
+    let engines = Engine::ALL.map(|engine| (engine.name(), engine));
+    let engine = top.optional("engine", Engine::Auto, |item| item.choice(&engines))?;
+    let stop = top.get("stop").map(stop).transpose()?;
+    let find =
+        |item: Item<'_>| algorithms.find(item.text()?).map_err(|error| error.at(item.place()));
+
+    let mut notices = Vec::new();
+    let sweep = sweep::Sweep {
+        algorithms: top.swept("algorithm", algorithms.find("acol")?, find)?,
+        starts: top.swept("start", StartSpec::Stabilized, fault::start)?,
+        fault: fault::read(&fault_table)?,
+        graphs: graphs(&top, path.parent().unwrap_or(Path::new("")), &mut notices)?,
+        engine,
+    };
+    let place = |key| top.get(key).or(fault_table.get(key)).map(Item::place);
+    let (cells, mut left_out) =
+        sweep.cells(&mut notices).map_err(|error| error.at(place("graph")))?;
+    if cells.is_empty() {
+        let first = left_out.remove(0);
+        let place = place(first.key).or(place("kind"));
+        return Err(first.into_error().at(place));
+    }
+    notices.extend(left_out.iter().map(|left_out| format!("left out: {}", left_out.reason)));
+
+    let experiment = Experiment { name, seed, max_rounds, keep, engine, stop, cells };
+    if experiment.trials_at_most() > MAX_TRIALS {
+        let error =
+            Error::input(format!("the experiment has more than {MAX_TRIALS:e} trials, the limit"));
+        let place = place("repeats").or(place("graph"));
+        return Err(error.at(place).fix("lower `repeats`, `sites`, `draws` or `instances`"));
+    }
+    let places =
+        check::Places { start: place("start"), value: place("value"), sites: place("sites") };
+    Ok(Parsed { experiment, notices, places })
+}
+
+fn syntax_error(source: Source<'_>, error: &toml::de::Error) -> Error {
+    let span = error.span().unwrap_or_default();
+    let rest_of_line = source.text.get(span.start..).and_then(|rest| rest.lines().next());
+    let fix = match rest_of_line.unwrap_or_default() {
+        rest if rest.contains(['“', '”', '‘', '’']) => "use straight quotes: \"",
+        _ if error.message().contains("duplicate") => {
+            "give each key once; start each graph with [[graph]], in double brackets"
+        }
+        _ if error.message().contains("escape") => "write a path with / or in single quotes",
+        _ => "write `key = value`, with text in quotes, lists in [ ], and numbers as 10_000 or 0.5",
+    };
+    Error::input(format!("not valid TOML: {}", error.message())).at(source.place(span)).fix(fix)
+}
+
+fn name(top: &Table<'_>, path: &Path) -> Result<String> {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let name = top.optional("name", &*stem, Item::text)?;
+    let is_path = name.contains(['/', '\\']) || matches!(name.trim(), "" | "." | "..");
+    if is_path || name.contains(char::is_control) || name.len() > 200 {
+        let fix = "give `name` up to 200 bytes without slashes; choose another place with --out";
+        let error = top.error(format!("the name {name:?} is not one folder name"), fix);
+        return Err(error.at(top.get("name").map(Item::place)));
+    }
+    Ok(name.to_owned())
+}
+
+fn graphs(
+    top: &Table<'_>,
+    folder: &Path,
+    notices: &mut Vec<String>,
+) -> Result<Vec<(super::GraphSpec, u32)>> {
+    let fix = "add a [[graph]] table, or start from `farm init`";
+    let tables = top.get("graph").ok_or_else(|| top.error("the experiment has no graph", fix))?;
+    let mut graphs = Vec::new();
+    for table in tables.sweep()? {
+        graphs.extend(graph::read(table, folder, notices)?);
+        if graphs.len() as u64 > MAX_CELLS {
+            return Err(too_many_cells().at(table.place()));
+        }
+    }
+    Ok(graphs)
+}
+
+fn stop(item: Item<'_>) -> Result<Stop> {
+    let table = item.table("[stop], with its keys on the lines below")?;
+    table.allow(STOP_KEYS, "in [stop]")?;
+    let width = table.require("half_width", "0.01")?;
+    let half_width = width.real(f64::INFINITY)?;
+    if half_width == 0.0 {
+        return Err(width.wrong("above 0", "give the precision in rounds, such as 0.01"));
+    }
+    let max_trials =
+        table.optional("max_trials", 1_000_000_000, |item| item.whole(1..=MAX_TRIALS))?;
+    Ok(Stop { half_width, max_trials })
+}
+
+fn too_many_cells() -> Error {
+    Error::input(format!("the sweep has more than {MAX_CELLS} cells, the limit"))
+        .fix("shorten its lists: they multiply")
+}

@@ -1,0 +1,1 @@
+//! `farm exact`, `farm worst` and `farm claims`.
