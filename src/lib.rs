@@ -50,6 +50,8 @@ mod experiment;
 
 mod claims;
 
+mod report;
+
 mod cli;
 
 pub use cli::Farm;

@@ -95,6 +95,14 @@ impl Loaded<'_> {
         self.engine
     }
 
+    /// A number of trials that takes little time, and wastes none.
+    pub(crate) fn small_piece(&self) -> u64 {
+        match self.engine {
+            Engine::Packed => (128 / self.simulator.packed.members() as u64).max(1) * BATCH,
+            _ => 1,
+        }
+    }
+
     /// A trial's result does not depend on which others are run with it.
     pub(crate) fn run(&mut self, trials: Range<u64>, mut rows: Option<&mut Rows>) -> Tally {
         if let Some(rows) = rows.as_deref_mut() {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json};
 use xxhash_rust::xxh3::Xxh3;
 
-use crate::graph::pending::Names;
+use crate::graph::file::Names;
 use crate::graph::{Graph, Node, families};
 use crate::seed::{Key, Rng};
 

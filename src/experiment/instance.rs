@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use super::{Cell, Sites, StoredGraph, sites};
+use super::{Cell, Experiment, Sites, StoredGraph, sites};
 use crate::engine::stabilize;
 use crate::error::{Error, Result};
 use crate::graph::independent::IndependentDegrees;
@@ -53,10 +53,11 @@ impl Instance {
         let prepare = |&(name, spec): &(&String, _)| instance.prepare(name, spec, algorithms);
         // A start is a serial job, so the other threads search the neighbourhoods meanwhile.
         let (starts, degrees) = rayon::join(
-            || wanted.par_iter().map(prepare).collect::<Result<_>>(),
+            || wanted.par_iter().map(prepare).collect::<Result<Vec<_>>>(),
             || IndependentDegrees::of(instance.graph()),
         );
-        (instance.starts, instance.degrees) = (starts?, degrees.into());
+        instance.starts = starts.map_err(|error| error.about(cells[0].graph.label()))?;
+        instance.degrees = degrees.into();
         Ok(instance)
     }
 
@@ -82,6 +83,15 @@ impl Instance {
                 stabilize(graph, &automaton, &mut self.key.text("start").text(name).rng())
             }
         };
+        // A custom rule may never fall silent, and its trials then say so. The paper's rules do, so
+        // trials from here would measure our patience and not the fault.
+        if automaton.builtin().is_some() && !start.restless().is_empty() {
+            let cause =
+                format!("{name} did not fall silent from the blank state in a bearable time");
+            return Err(Error::failed(cause).fix(
+                "use start = \"greedy\", or a sparser graph: `a2` needs exponential time in a clique",
+            ));
+        }
         Ok(Prepared { algorithm: name.to_owned(), spec: spec.cloned(), automaton, start })
     }
 
@@ -221,5 +231,37 @@ impl<'a> Scenarios<'a> {
         };
         let independent_set = || self.instance.degrees().set(setting.graph, site);
         fault.inject(key, setting, site, &self.eligible, independent_set)
+    }
+}
+
+/// Where a scenario stands in an experiment.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Address {
+    pub(crate) cell: usize,
+    pub(crate) instance: u32,
+    /// The site and the number of the draw.
+    pub(crate) place: Option<(Node, u32)>,
+}
+
+impl Experiment {
+    /// Makes the scenarios again, and maps them in parallel. Addresses that share a cell and an
+    /// instance should stand together: each such stretch builds its graph once.
+    pub(crate) fn map_scenarios<T: Send>(
+        &self,
+        addresses: &[Address],
+        algorithms: &Algorithms,
+        map: impl Fn(usize, &Scenarios<'_>, &Scenario<'_>) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        let mut results = Vec::new();
+        for stretch in addresses.chunk_by(|a, b| (a.cell, a.instance) == (b.cell, b.instance)) {
+            let (cell, first) = (&self.cells[stretch[0].cell], results.len());
+            let instance = Instance::build(self.seed, &[cell], stretch[0].instance, algorithms)?;
+            let scenarios = instance.scenarios(cell)?;
+            let one = |(index, address): (usize, &Address)| {
+                Ok(map(first + index, &scenarios, &scenarios.at(address.place)?))
+            };
+            results.extend(stretch.par_iter().enumerate().map(one).collect::<Result<Vec<T>>>()?);
+        }
+        Ok(results)
     }
 }

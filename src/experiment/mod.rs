@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use cell::{Cell, Extent, SiteFault};
 pub(crate) use graph_spec::{FileSpec, GraphSpec, StoredGraph};
-pub(crate) use instance::{Instance, Scenarios};
+pub(crate) use instance::{Address, Instance, Scenarios};
 pub(crate) use parse::{Parsed, load, parse};
 pub(crate) use sites::Sites;
 

@@ -3,7 +3,6 @@
 pub(crate) mod families;
 pub(crate) mod file;
 pub(crate) mod independent;
-pub(crate) mod pending;
 
 use rayon::prelude::*;
 

@@ -64,6 +64,11 @@ impl Packed {
         true
     }
 
+    /// The nodes that may move in the loaded scenario.
+    pub(super) fn members(&self) -> usize {
+        self.plan.region.members
+    }
+
     pub(super) fn run(&mut self, job: &Job<'_>, sink: &mut Sink<'_>) {
         self.kernel.run(&self.plan, job, sink);
     }

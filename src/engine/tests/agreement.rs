@@ -13,6 +13,8 @@ fn all_faults(graph: &str, sites: u32) -> String {
 }
 
 fn assert_same_law(scenario: &Scenario<'_>, engines: &[Engine], trials: u64) {
+    // Cut short, because `a2` can take exponential time in a dense graph.
+    let run = |engine, scenario, trials| run_on(&mut simulator(engine, 60), scenario, 0..trials);
     let judge = metrics(&run(engines[0], scenario, trials).0);
     for &engine in &engines[1..] {
         let trials = if engine == Engine::Packed { 4 * trials } else { trials };
@@ -62,7 +64,7 @@ fn the_engines_agree_on_wide_palettes_and_large_regions() {
         "family = 'star', leaves = 70",
     ];
     for graph in graphs {
-        let text = all_faults(graph, 1);
+        let text = format!("start = 'greedy'\n{}", all_faults(graph, 1));
         for text in [text.replace("sites = 1", "sites = 'max-degree'"), text] {
             for_each_scenario(&text, |scenario| {
                 let is_slow = scenario.fault == Fault::Arbitrary || graph.contains("gnp");

@@ -23,19 +23,16 @@ fn a1_reaches_two_hops_and_a3_and_acol_one() {
     }
 }
 
-/// A path takes turns between the colours Δ and Δ − 1, and a star apart from it sets Δ.
-/// Each node that gives way can push the next one.
+/// In a binomial tree, the greedy colours fall by one at each step from node 0 to the root. Each node
+/// on that path leans on the one before it, so one move can free them all in turn.
 #[test]
 fn a2_reaches_at_least_max_degree_hops() {
     for max_degree in 3..=6 {
-        let length = max_degree + 2;
-        let path = (1..length).map(|node| [node - 1, node]);
-        let star = (1..=max_degree).map(|leaf| [length, length + leaf]);
+        let nodes = 1u32 << max_degree;
         let text = format!(
-            "algorithm = 'a2'\nstart = 'greedy'\ngraph = {{ family = 'edges', n = {}, edges = {:?} }}\n\
-             fault = {{ sites = {{ nodes = [0] }}, draws = 20 }}",
-            length + max_degree + 1,
-            path.chain(star).collect::<Vec<_>>()
+            "algorithm = 'a2'\nstart = 'greedy'\ngraph = {{ family = 'edges', n = {nodes}, edges = {:?} }}\n\
+             fault = {{ sites = {{ nodes = [0] }}, draws = 4 }}",
+            (0..nodes - 1).map(|node| [node, node | (node + 1)]).collect::<Vec<_>>()
         );
         for engine in ENGINES {
             assert!(max_radius(&text, engine) >= max_degree, "Δ = {max_degree} on {engine:?}");

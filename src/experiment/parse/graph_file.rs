@@ -7,7 +7,7 @@ use super::graph::Point;
 use super::item::Item;
 use crate::error::Result;
 use crate::experiment::{FileSpec, GraphSpec, StoredGraph};
-use crate::graph::pending::{self as file, Format, NamedGraph, ReadOptions};
+use crate::graph::file::{self, Format, NamedGraph, ReadOptions};
 
 pub(super) fn read(
     point: &Point<'_, '_>,

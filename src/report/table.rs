@@ -1,0 +1,133 @@
+//! Aligned text for a terminal.
+
+use std::fmt;
+
+use unicode_width::UnicodeWidthStr;
+
+/// The columns of a terminal that output should fit in.
+pub(crate) const WIDTH: usize = 100;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Align {
+    Left,
+    Right,
+}
+
+/// Prints a header, a rule and the rows, with no line end after the last.
+pub(crate) struct Table {
+    aligns: Vec<Align>,
+    rows: Vec<Vec<String>>,
+}
+
+impl Table {
+    pub(crate) fn new(columns: &[(&str, Align)]) -> Self {
+        let header = columns.iter().map(|column| column.0.to_owned()).collect();
+        Self { aligns: columns.iter().map(|column| column.1).collect(), rows: vec![header] }
+    }
+
+    pub(crate) fn row(&mut self, cells: impl IntoIterator<Item = String>) {
+        self.rows.push(cells.into_iter().map(|cell| printable(&cell)).collect());
+    }
+
+    /// Left-aligned columns give way, widest first, until the table fits.
+    fn widths(&self) -> Vec<usize> {
+        const NARROWEST: usize = 14;
+        let widest = |column: usize| {
+            self.rows.iter().filter_map(move |row| Some(row.get(column)?.width())).max()
+        };
+        let mut widths: Vec<usize> =
+            (0..self.aligns.len()).map(|c| widest(c).unwrap_or(0).min(WIDTH)).collect();
+        while widths.iter().map(|width| width + 2).sum::<usize>() > WIDTH + 2 {
+            let text_columns = widths.iter_mut().zip(&self.aligns).filter(|c| *c.1 == Align::Left);
+            match text_columns.map(|column| column.0).max() {
+                Some(width) if *width > NARROWEST => *width -= 1,
+                _ => break,
+            }
+        }
+        widths
+    }
+}
+
+impl fmt::Display for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let widths = self.widths();
+        let mut lines = Vec::new();
+        for (index, row) in self.rows.iter().enumerate() {
+            let cells: Vec<_> =
+                row.iter().zip(&widths).map(|(cell, &width)| wrap(cell, width)).collect();
+            for line in 0..cells.iter().map(Vec::len).max().unwrap_or(0) {
+                let padded =
+                    cells.iter().zip(&widths).zip(&self.aligns).map(|((cell, width), align)| {
+                        let text = cell.get(line).map_or("", String::as_str);
+                        let padding = " ".repeat(width.saturating_sub(text.width()));
+                        if *align == Align::Left {
+                            format!("{text}{padding}")
+                        } else {
+                            padding + text
+                        }
+                    });
+                lines.push(padded.collect::<Vec<_>>().join("  ").trim_end().to_owned());
+            }
+            if index == 0 {
+                lines.push(widths.iter().map(|&w| "-".repeat(w)).collect::<Vec<_>>().join("  "));
+            }
+        }
+        f.write_str(&lines.join("\n"))
+    }
+}
+
+/// Users' text must not steer the terminal.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(char::is_control, "\u{fffd}")
+}
+
+/// Breaks at spaces, and within a word only if that is wider than `width`.
+pub(crate) fn wrap(text: &str, width: usize) -> Vec<String> {
+    if text.width() <= width {
+        return vec![text.to_owned()];
+    }
+    let (mut lines, mut line) = (Vec::new(), String::new());
+    for word in text.split(' ') {
+        if !line.is_empty() && line.width() + 1 + word.width() > width {
+            lines.push(std::mem::take(&mut line));
+        } else if !line.is_empty() {
+            line.push(' ');
+        }
+        for letter in word.chars() {
+            if line.width() >= width {
+                lines.push(std::mem::take(&mut line));
+            }
+            line.push(letter);
+        }
+    }
+    lines.push(line);
+    lines
+}
+
+/// Prose, wrapped to the terminal.
+pub(crate) fn paragraph(text: &str) -> String {
+    wrap(&printable(text), WIDTH).join("\n")
+}
+
+/// 1234567 as `1,234,567`.
+pub(crate) fn grouped(number: u64) -> String {
+    match number / 1000 {
+        0 => number.to_string(),
+        higher => format!("{},{:03}", grouped(higher), number % 1000),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_cell_wraps_and_loses_nothing() {
+        let mut table = Table::new(&[("name", Align::Left), ("trials", Align::Right)]);
+        table.row(["Δ".repeat(150) + "\x1b[31m", grouped(1_002_003)]);
+        let text = table.to_string();
+        assert!(text.lines().all(|line| line.width() <= WIDTH) && !text.contains('\x1b'));
+        assert_eq!(text.matches('Δ').count(), 150);
+        assert!(text.lines().nth(2).unwrap().ends_with("  1,002,003"));
+    }
+}
