@@ -30,17 +30,21 @@ const FOREIGN_EXTENSIONS: [&str; 5] = ["adjlist", "json", "lgl", "sif", "tgf"];
 pub(super) fn format_of(source: &Source, path: &Path, has_radius: bool) -> Result<Format> {
     let text = source.text();
     let first = content_lines(text).next().unwrap_or(text);
-    if let Some((_, kind, fix)) = FOREIGN.iter().find(|kind| starts_with_any_case(first, kind.0)) {
-        return Err(source.error(first, format!("this is {kind}, which is not read")).fix(*fix));
-    }
+
     match (by_signature(source, first), has_radius) {
         (Some(format), false) => return Ok(format),
-        (None, true) => return Ok(Format::Positions),
+
         (Some(format), true) => {
             let cause = format!("a radius joins positions, but this is a {format} file");
             return Err(source.error(first, cause).fix(format!("leave out {RADIUS_OPTION}")));
         }
-        (None, false) => {}
+        (None, _) => {}
+    }
+    if let Some((_, kind, fix)) = FOREIGN.iter().find(|kind| starts_with_any_case(first, kind.0)) {
+        return Err(source.error(first, format!("this is {kind}, which is not read")).fix(*fix));
+    }
+    if has_radius {
+        return Ok(Format::Positions);
     }
     let extension = extension(path);
     if FOREIGN_EXTENSIONS.contains(&extension.as_str()) {
@@ -64,7 +68,7 @@ fn by_signature(source: &Source, first: &str) -> Option<Format> {
         || first.starts_with('<') && first.contains(":graphml");
     if mtx::banner(text).is_some() {
         Some(Format::Mtx)
-    } else if is_xml {
+    } else if is_xml && !starts_with_any_case(first, "<!doctype html") {
         Some(Format::Graphml)
     } else if dot::has_signature(source) {
         Some(Format::Dot)
@@ -95,6 +99,7 @@ fn without_signature(source: &Source, first: &str, by_extension: Option<Format>)
     }
     let words: Vec<&str> = first.split_whitespace().take(4).collect();
     match by_extension {
+        None if metis::seems_cut(text) && common_width(text).is_none() => Format::Metis,
         None | Some(Format::Edgelist) => Format::Edgelist,
         Some(Format::Positions) => Format::Positions,
         Some(Format::Mtx) if matches!(words[..], [rows, columns, _] if rows == columns) => {

@@ -55,7 +55,9 @@ fn problem<'a>(source: &Source, lines: &mut impl Iterator<Item = &'a str>) -> Re
         let mut words = line.split_whitespace().peekable();
         match words.next().unwrap_or_default() {
             "p" | "P" => {}
-            word if word.len() == 1 || is_digits(word) => return Err(source.error(line, MISSING)),
+            word if word == "e" || word == "a" || is_digits(word) => {
+                return Err(source.error(line, MISSING));
+            }
             _ => {
                 source.note_at(line, "skipped as a title");
                 continue;

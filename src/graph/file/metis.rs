@@ -28,18 +28,43 @@ struct Lists<'a> {
 /// Whether the content alone shows this format: the counts agree and all edges are mirrored.
 pub(super) fn is_consistent(source: &Source) -> bool {
     Lists::read(source).is_ok_and(|lists| {
-        !lists.entries.is_empty() && lists.has_declared_edges() && lists.one_sided().is_none()
+        !lists.entries.is_empty()
+            && lists.entries.iter().all(|(u, v)| u != v)
+            && lists.has_declared_edges()
+            && lists.one_sided().is_none()
     })
 }
 
 /// Whether a file that is named as METIS is a faulty one rather than an edge list.
 pub(super) fn has_its_shape(text: &str) -> bool {
+    shape(text).is_some_and(|shape| shape.rows == shape.nodes || shape.lists_neighbors)
+}
+
+/// Whether the lines would be METIS if more of them followed.
+pub(super) fn seems_cut(text: &str) -> bool {
+    const TOO_MANY_FOR_CHANCE: usize = 4;
+    shape(text).is_some_and(|shape| {
+        shape.lists_neighbors && (TOO_MANY_FOR_CHANCE..shape.nodes).contains(&shape.rows)
+    })
+}
+
+struct Shape {
+    nodes: usize,
+    /// Counted until they outnumber the declared nodes and edges.
+    rows: usize,
+    /// The rows hold only declared nodes, and are not one for each declared edge.
+    lists_neighbors: bool,
+}
+
+fn shape(text: &str) -> Option<Shape> {
     let mut lines = content_lines(text);
-    let header = lines.next().unwrap_or_default().split_whitespace().map(str::parse::<usize>);
-    let [Ok(nodes), Ok(edges)] = header.take(2).collect::<Vec<_>>()[..] else { return false };
-    let rows = lines.clone().count();
+    let mut header = lines.next()?.split_whitespace().map(|word| word.parse::<usize>().ok());
+    let (nodes, edges) = (header.next()??, header.next()??);
+    let rows = lines.clone().take(nodes.max(edges).saturating_add(1)).count();
     let is_node = |word: &str| word.parse().is_ok_and(|id| (1..=nodes).contains(&id));
-    rows == nodes || rows != edges && lines.flat_map(str::split_whitespace).all(is_node)
+    let lists_neighbors =
+        rows != edges && lines.take(rows).flat_map(str::split_whitespace).all(is_node);
+    Some(Shape { nodes, rows, lists_neighbors })
 }
 
 pub(super) fn read(source: &Source) -> Result<Draft> {

@@ -117,7 +117,10 @@ pub(super) fn counted(count: impl Display, noun: &str) -> String {
 
 pub(super) fn is_comment(line: &str) -> bool {
     let line = line.trim_start();
-    line.starts_with(['#', '%']) || line.starts_with("//") || line.starts_with("```")
+    // A longer line with the backticks of a Markdown fence may be graph6.
+    line.starts_with(['#', '%'])
+        || line.starts_with("//")
+        || line.starts_with("```") && line.len() < 20
 }
 
 /// The trimmed lines that are neither blank nor comments.

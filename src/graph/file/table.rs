@@ -171,10 +171,11 @@ impl<'a> Rows<'a> {
                 break;
             }
             row.fields.push(self.field(separator, row.width())?);
+            let is_apart = self.rest.starts_with(|c: char| c.is_whitespace() || c == ';');
             self.rest = self.rest.trim_start_matches(is_padding);
             match (separator, self.rest.bytes().next()) {
                 (_, None | Some(b'\n')) => break,
-                (Separator::Blanks, _) => {}
+                (Separator::Blanks, _) if is_apart => {}
                 (Separator::Mark(mark), Some(next)) if next == mark => self.rest = &self.rest[1..],
                 (_, Some(b'#')) => break,
                 _ if self.is_quiet => break,

@@ -47,6 +47,11 @@ impl<'a> Lexer<'a> {
             Some(first) if first == '-' || is_in_word(first) => {
                 let rest = at[first.len_utf8()..].trim_start_matches(is_in_word);
                 let word = self.take(at.len() - rest.len());
+                if rest.starts_with('-') && !rest[1..].starts_with(['-', '>']) {
+                    return Err(self
+                        .source
+                        .error(at, "a name with `-` in it must stand in quotes"));
+                }
                 let keyword =
                     KEYWORDS.into_iter().find(|keyword| keyword.eq_ignore_ascii_case(word));
                 keyword.map_or(Token::Id(word.into()), Token::Keyword)

@@ -51,7 +51,16 @@ impl<'a> Counts<'a> {
         let listed = below.edges.len() as u64;
         let edges = self.edges.unwrap_or(listed);
         let ids_fit = first_id(below, self.nodes).is_some();
-        let nodes_fit = ids_fit || u64::from(below.node_count()) == self.nodes;
+        let named = u64::from(below.node_count());
+        // In a short list, a first edge matches the counts by chance too easily.
+        let nodes_fit = if self.may_be_edge
+            && listed < TOO_MANY_FOR_CHANCE
+            && below.names.number(0).is_some()
+        {
+            ids_fit && self.nodes <= 10 * named
+        } else {
+            ids_fit || named == self.nodes
+        };
         let is_single = self.edges.is_none() || self.rows == 2;
 
         let counts_edges = edges == listed
@@ -85,7 +94,7 @@ impl<'a> Counts<'a> {
                 format!("{FIX_CUT}; if the line is an edge, give {}", Format::Edgelist.option());
             return Err(source.error(self.line, cause).fix(if is_single { FIX_CUT } else { &fix }));
         }
-        if nodes_fit && listed >= TOO_MANY_FOR_CHANCE {
+        if ids_fit && (edges == listed || edges > self.nodes || listed >= TOO_MANY_FOR_CHANCE) {
             let note = format!(
                 "read as an edge, since the {listed} edges below do not match it as counts"
             );

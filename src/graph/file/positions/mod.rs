@@ -29,7 +29,10 @@ pub(super) fn read(source: &Source, radius: Option<f64>) -> Result<Draft> {
     rows.pop_if(|last| last.line.trim() == "EOF");
 
     let width = usual_width(&rows);
-    let (heading, data) = rows.split_at(heading_rows(&rows, width));
+    let heading: Vec<Row<'_>> = rows.drain(..heading_rows(&rows, width)).collect();
+    // Files that were joined have their header more than once.
+    rows.retain(|row| heading.last().is_none_or(|header| header.fields != row.fields));
+    let (heading, data) = (&heading[..], &rows[..]);
     if data.is_empty() {
         let cause = "the file holds no row with an x and a y";
         return Err(source.error(source.text().trim_start(), cause));
@@ -54,8 +57,9 @@ pub(super) fn read(source: &Source, radius: Option<f64>) -> Result<Draft> {
         source.note("longitude and latitude were taken as plain x and y: the radius is in degrees");
     }
 
-    let points =
-        points(source, data, &columns, header.map_or(width, |row| row.width().max(width)))?;
+    let width =
+        header.map_or(width, |row| row.width() + usize::from(row.lacks_row_name_of(&data[0])));
+    let points = points(source, data, &columns, width)?;
     let mut draft = Draft::numbered(
         0,
         limits::check_nodes(source, data[0].line, data.len() as u64)?,
@@ -92,8 +96,11 @@ fn heading_rows(rows: &[Row<'_>], width: usize) -> usize {
         let is_setting = row.field(0).ends_with(':') || row.field(1) == ":";
         let is_count = row.width() < width
             && (row.width() == 1 || whole_number(row.field(0)) == Some(rows.len() as u64 - 1));
-        let is_sentence = row.width() != width && numbers < 2 && !is_number(row.field(0));
-        numbers == 0 || is_setting && numbers < 2 || is_count || is_sentence && row.width() > width
+        let is_sentence = numbers < 2 && (row.width() > width || numbers + 2 <= numeric.len());
+        numbers == 0
+            || is_count
+            || numbers < 2 && is_setting
+            || is_sentence && !is_number(row.field(0))
     };
     rows.iter().take_while(|row| is_heading(row)).count()
 }
@@ -131,7 +138,7 @@ fn points(
     let mut decimal_mark = None;
     let point = |row: &Row<'_>| {
         if is_number(row.field(width)) {
-            let cause = format!("this row has more numbers than the {width} columns of the others");
+            let cause = format!("this row has more numbers than the table's {width} columns");
             return Err(source.error(row.line, cause));
         }
         let mut point = [0.0; 3];
