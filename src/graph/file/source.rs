@@ -96,9 +96,30 @@ pub(super) fn whole_number(word: &str) -> Option<u64> {
     if is_digits(word) {
         return word.parse().ok();
     }
+    if !word.is_ascii() {
+        let digits: String = word.chars().filter_map(as_typed).collect();
+        return is_digits(&digits).then(|| digits.parse().ok())?;
+    }
     // `1e3` stays a name: hexadecimal ids look like that.
     let value: f64 = word.contains(['.', '+']).then(|| word.parse().ok())??;
     (value.fract() == 0.0 && (0.0..EXACT_BELOW).contains(&value)).then_some(value as u64)
+}
+
+/// A number's character in ASCII, or `None` for a space that groups thousands.
+pub(super) fn as_typed(character: char) -> Option<char> {
+    match character {
+        '\u{a0}' | '\u{202f}' => None,
+        '\u{2212}' => Some('-'),
+        // The full-width forms.
+        '\u{ff01}'..='\u{ff5e}' => char::from_u32(u32::from(character) - 0xfee0),
+        _ => Some(character),
+    }
+}
+
+/// What a spreadsheet writes for a failed formula. It must not pass for a comment.
+pub(super) fn starts_with_failed_cell(text: &[u8]) -> bool {
+    const CELLS: [&str; 6] = ["#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!"];
+    CELLS.iter().any(|cell| text.starts_with(cell.as_bytes()))
 }
 
 /// The start of a piece of the file, fit for a message.
@@ -118,7 +139,7 @@ pub(super) fn counted(count: impl Display, noun: &str) -> String {
 pub(super) fn is_comment(line: &str) -> bool {
     let line = line.trim_start();
     // A longer line with the backticks of a Markdown fence may be graph6.
-    line.starts_with(['#', '%'])
+    line.starts_with(['#', '%']) && !starts_with_failed_cell(line.as_bytes())
         || line.starts_with("//")
         || line.starts_with("```") && line.len() < 20
 }

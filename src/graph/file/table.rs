@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::source::{Source, content_lines, is_comment, shortened, starts_with_any_case};
+use super::source::{Source, as_typed, content_lines, is_comment, shortened, starts_with_any_case};
 use crate::error::Result;
 
 /// Rows that decide the separator and what the first lines are.
@@ -33,6 +33,11 @@ impl Row<'_> {
         self.fields.len()
     }
 
+    /// The sums that a spreadsheet puts below its data.
+    pub(super) fn is_total(&self) -> bool {
+        ["total", "totals", "sum"].iter().any(|word| word.eq_ignore_ascii_case(self.field(0)))
+    }
+
     /// R writes no column name above its quoted row names.
     pub(super) fn lacks_row_name_of(&self, data: &Self) -> bool {
         self.width() + 1 == data.width() && self.line.starts_with('"') && data.line.starts_with('"')
@@ -56,11 +61,10 @@ pub(super) fn decimal(field: &str) -> Option<(f64, Option<char>)> {
     let mark = field.chars().rfind(|&c| c == '.' || c == ',');
     let value = field.parse().ok().or_else(|| {
         let plain = |c: char| match c {
-            '\u{2212}' => Some('-'),
             _ if Some(c) == mark => Some('.'),
-            // These group thousands.
-            '.' | ',' | '\u{a0}' | '\u{202f}' => None,
-            _ => Some(c),
+            // The other mark groups thousands.
+            '.' | ',' => None,
+            _ => as_typed(c),
         };
         field.chars().filter_map(plain).collect::<String>().parse().ok()
     });

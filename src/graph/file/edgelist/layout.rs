@@ -30,7 +30,7 @@ impl Layout {
         let columns = match (sample[..heading].last(), sample.get(heading)) {
             (_, Some(data)) if ["->", "--", "-", "<->"].contains(&data.field(1)) => [0, 2],
             (Some(header), Some(data))
-                if header.field(0).is_empty() && header.width() >= 3
+                if is_above_index(header) && header.width() >= 3
                     || header.lacks_row_name_of(data) =>
             {
                 [1, 2]
@@ -50,9 +50,7 @@ impl Layout {
         if is_node || !(0..header).all(|index| is_title(sample, index)) {
             return None;
         }
-        let has_no_ends = |row: &&Row<'_>| columns.iter().all(|&c| row.field(c).is_empty());
-        let units = sample.get(header + 1).filter(has_no_ends).into_iter().count();
-        let heading = header + 1 + units;
+        let heading = header + 1 + usize::from(begins_with_units(&sample[header + 1..], columns));
         match sample.get(heading) {
             Some(data) if row.lacks_row_name_of(data) => columns = columns.map(|c| c + 1),
             // The names have blanks in them, as in `from node  to node`.
@@ -66,6 +64,20 @@ impl Layout {
         }
         Some(Self { heading, header: Some(header), columns })
     }
+}
+
+/// Whether the first of the rows below a header has no ends, or words above nothing but numbers.
+fn begins_with_units(rows: &[Row<'_>], columns: [usize; 2]) -> bool {
+    let [first, data @ ..] = rows else { return false };
+    let numbers = |row: &Row<'_>| columns.iter().filter(|&&c| is_number(row.field(c))).count();
+    columns.iter().all(|&column| first.field(column).is_empty())
+        || numbers(first) == 0 && data.len() > 1 && data.iter().all(|row| numbers(row) == 2)
+}
+
+/// pandas and R leave the cell above their index empty; pandas numbers columns that have no name.
+fn is_above_index(row: &Row<'_>) -> bool {
+    row.field(0).is_empty()
+        && ([row.field(1), row.field(2)] == ["0", "1"] || !row.fields.iter().any(|f| is_number(f)))
 }
 
 fn named_ends(row: &Row<'_>) -> Option<[usize; 2]> {
@@ -106,10 +118,10 @@ fn heading_above_numbers(sample: &[Row<'_>]) -> Option<usize> {
     let heading = sample.iter().take(HEADING_ROWS + 1).position(is_numbers)?;
     let (above, data) = sample.split_at(heading);
     let width = data.last()?.width();
-    // `gateway 1` is an edge like the others, but `,0,1` is a header of pandas.
+    // `gateway 1` is an edge like the others.
     let is_edge = |row: &Row<'_>| {
         row.width() == width
-            && !row.field(0).is_empty()
+            && !is_above_index(row)
             && !row.field(0).ends_with(':')
             && (is_number(row.field(0)) || is_number(row.field(1)))
     };
@@ -130,7 +142,7 @@ fn heading_above_names(sample: &[Row<'_>]) -> usize {
             |column: usize| !row.field(column).is_empty() && !is_number(row.field(column));
         let holds_numbers = |column: usize| data.iter().all(|row| is_number(row.field(column)));
         let has_other_shape = row.width() < 2
-            || row.field(0).is_empty()
+            || is_above_index(row)
             || row.width() > last.width()
                 && (2..row.width()).all(is_words)
                 && data.iter().all(|row| row.width() == last.width());

@@ -10,7 +10,7 @@ use self::counts::{Counts, Remarks};
 use self::layout::Layout;
 use super::draft::{Builder, Draft};
 use super::format::{Format, RADIUS_OPTION};
-use super::source::{Source, is_digits, shortened, whole_number};
+use super::source::{Source, is_digits, shortened, starts_with_failed_cell, whole_number};
 use super::table::{self, Row, Rows, SAMPLE_ROWS, Separator};
 use super::{limits, positions};
 use crate::error::Result;
@@ -23,6 +23,7 @@ struct EdgeList<'a> {
     data: &'a [Row<'a>],
     columns: [usize; 2],
     is_bipartite: bool,
+    is_named: bool,
 }
 
 /// Where the user has named the format, a file that looks like something else is read all the same.
@@ -37,7 +38,7 @@ pub(super) fn read(source: &Source, is_named: bool) -> Result<Draft> {
     }
     let remarks = Remarks::of(source.text());
     let is_bipartite = remarks.is_bipartite;
-    let list = EdgeList { source, separator, heading, data, columns, is_bipartite };
+    let list = EdgeList { source, separator, heading, data, columns, is_bipartite, is_named };
     if !is_named && header.is_none() {
         list.refuse_positions()?;
         list.refuse_other_tables()?;
@@ -92,14 +93,14 @@ impl EdgeList<'_> {
             graph.edge(edge, false);
         }
         let mut draft = graph.finish(self.source)?;
-        self.mend_numbers(&mut draft);
+        self.mend_numbers(&mut draft, text)?;
         Ok(draft)
     }
 
     /// Makes `12.0` and `12` one node, and points out a stray word among numbers.
-    fn mend_numbers(&self, draft: &mut Draft) {
+    fn mend_numbers(&self, draft: &mut Draft, text: &str) -> Result<()> {
         if draft.names.number(0).is_some() {
-            return;
+            return Ok(());
         }
         let names = || (0..draft.node_count()).map(|node| draft.names.get(node));
         let ids: Vec<u64> = names().filter_map(|name| whole_number(&name)).collect();
@@ -110,9 +111,17 @@ impl EdgeList<'_> {
         } else if 4 * ids.len() >= 3 * all
             && let Some(word) = names().find(|name| !table::is_number(name))
         {
-            self.source
-                .note(format!("most ids are numbers, but `{}` is a node too", shortened(&word)));
+            let stray = format!("most ids are numbers, but `{}`", shortened(&word));
+            if !self.is_named && is_placeholder(&word) {
+                let mut rows = Rows::new(self.source, text, self.separator).flatten();
+                let row = rows.find(|row| self.columns.iter().any(|&c| row.field(c) == word));
+                let error = self.source.error(row.map_or(text, |row| row.line), stray + " is none");
+                let option = Format::Edgelist.option();
+                return Err(error.fix(format!("correct the row; if that is a node, give {option}")));
+            }
+            self.source.note(stray + " is a node too");
         }
+        Ok(())
     }
 
     fn note_layout(&self, has_header: bool) {
@@ -208,4 +217,11 @@ impl EdgeList<'_> {
         }
         Ok(())
     }
+}
+
+/// What tables hold in place of a missing id, or in front of their sums.
+fn is_placeholder(word: &str) -> bool {
+    const WORDS: [&str; 8] = ["na", "n/a", "nan", "null", "none", "inf", "infinity", "total"];
+    WORDS.iter().any(|known| known.eq_ignore_ascii_case(word))
+        || starts_with_failed_cell(word.as_bytes())
 }

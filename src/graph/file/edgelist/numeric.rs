@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use crate::graph::Node;
 use crate::graph::file::draft::{Draft, Edge};
 use crate::graph::file::names::Names;
+use crate::graph::file::source::starts_with_failed_cell;
 use crate::graph::file::table::Separator;
 
 const CHUNK_BYTES: usize = if cfg!(test) { 64 } else { 1 << 20 };
@@ -64,7 +65,9 @@ impl Cursor<'_> {
             match self.rest {
                 [] => return Some(count),
                 [b'\n', rest @ ..] => self.rest = rest,
-                [b'#' | b'%', ..] => self.skip_to(memchr::memchr(b'\n', self.rest)),
+                [b'#' | b'%', ..] if !starts_with_failed_cell(self.rest) => {
+                    self.skip_to(memchr::memchr(b'\n', self.rest))
+                }
                 _ => {
                     *edges.get_mut(count)? = self.edge()?;
                     count += 1;

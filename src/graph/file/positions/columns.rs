@@ -53,7 +53,9 @@ fn is_distinct(data: &[Row<'_>], column: usize) -> bool {
 /// By most of the first rows, so that one bad cell is an error and changes no column's meaning.
 pub(super) fn holds_numbers(data: &[Row<'_>], column: usize) -> bool {
     let sample = &data[..data.len().min(SAMPLE_ROWS)];
-    2 * sample.iter().filter(|row| is_number(row.field(column))).count() >= sample.len()
+    // `(1.5)` and `1.5-` are numbers to be refused, and no names.
+    let is_numeric = |row: &&Row<'_>| is_number(row.field(column).trim_matches(['(', ')', '-']));
+    2 * sample.iter().filter(is_numeric).count() >= sample.len()
 }
 
 impl Columns {

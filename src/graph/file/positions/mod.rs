@@ -37,6 +37,10 @@ pub(super) fn read(source: &Source, radius: Option<f64>) -> Result<Draft> {
         let cause = "the file holds no row with an x and a y";
         return Err(source.error(source.text().trim_start(), cause));
     }
+    if let Some(last) = data.last().filter(|row| row.is_total()) {
+        let error = source.error(last.line, "the last row looks like totals, not like a point");
+        return Err(error.fix("delete it, or give the node another name"));
+    }
     table::note_skipped(source, heading);
     check_count(source, heading, data.len())?;
 

@@ -24,6 +24,7 @@ fn any_separator_and_further_columns() {
             "1 -> 2;\n2 -> 3;\n",
             "1.000000000000000000e+00 2.000000000000000000e+00\n2.0 3\n",
             "sep=;\n1;2\n2;3\n",
+            "1 \u{ff12}\n2 3\n",
         ],
     );
 }
@@ -83,6 +84,7 @@ fn titles_and_headers_are_skipped() {
             "\"from\" \"to\"\n\"1\" 1 2\n\"2\" 2 3\n",
             "u,v,start,end\n1,2,10,20\n2,3,30,40\n",
             "u,v\n1,2\nu,v\n2,3\n",
+            "from,to\nno.,no.\n1,2\n2,3\n",
         ],
     );
     PLAIN.gives(
@@ -149,6 +151,9 @@ fn cut_and_malformed_lists_are_refused() {
         ("a,b\nb,\"c\n", 2, "never closes"),
         ("a,b\n\"b\"x,c\n", 2, "closing quote"),
         ("source,target\n", 1, "no edge"),
+        (",2,5\n2,3,6\n", 1, "two ends"),
+        ("1,2\n2,3\n3,NaN\n", 3, "`NaN`"),
+        ("1,2\n#N/A,3\n", 2, "`#N/A`"),
         ("5\n3\n1 2\n", 1, "declare 3 edges"),
         ("5 3\n1 2 0.5\n", 1, "declare 3 edges"),
         (&cut_after_counts, 1, "declare 40 edges"),

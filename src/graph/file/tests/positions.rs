@@ -45,6 +45,7 @@ fn without_a_header_the_content_decides() {
             "NAME : three\nDIMENSION : 3\nNODE_COORD_SECTION\n30 0 0\n10 1 1\n20 9 9\nEOF\n",
         ],
     );
+    within(1.5).gives("1000-2000", &["1\u{a0}000;0,5;0\n2\u{a0}000;1,5;0\n"]);
     within(1.0).notes("7 0 0\n8 1 1\n", "the name from column 1, x from column 2, y from column 3");
 }
 
@@ -65,6 +66,8 @@ fn bad_rows_are_refused() {
         ("0.5;1\n1,200;2\n", 2, "thousands"),
         ("4\n0 0\n1 1\n", 1, "declares 4 points"),
         ("a b\nb c\n", 1, "an x and a y"),
+        ("1,0.5,(1.5)\n2,1.5,(2.5)\n", 1, "`(1.5)`"),
+        ("a,1,1\nb,2,2\nTotal,3,3\n", 3, "totals"),
         ("graph { a -- b }", 1, "leave out `--radius`"),
     ]);
     forced(Format::Positions).refuses(&[("0 0\n", 1, "--radius")]);
