@@ -2,7 +2,7 @@
 
 use super::draft::{Draft, Edge};
 use super::limits;
-use super::source::{Source, content_lines, is_comment, starts_with_any_case};
+use super::source::{Source, content_lines, is_comment, is_digits, starts_with_any_case};
 use crate::error::Result;
 use crate::graph::Node;
 
@@ -21,7 +21,9 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
     let is_triangle = banner.contains("symmetric") || banner.contains("hermitian");
 
     let mut lines = content_lines(source.text());
-    let size = lines.next().ok_or_else(|| source.error_at_end("the size line is missing"))?;
+    let commented = commented_size(source.text()).filter(|_| !is_full);
+    let size = commented.or_else(|| lines.next());
+    let size = size.ok_or_else(|| source.error_at_end("the size line is missing"))?;
     let mut words = words(size);
     let rows = source.number(size, words.next(), "the number of rows")?;
     let columns = source.number(size, words.next(), "the number of columns")?;
@@ -42,6 +44,15 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
         entries(source, lines, nodes, declared)?
     };
     Ok(Draft::numbered(1, nodes, edges).directed_if(banner.contains("general")))
+}
+
+/// To pass for an edge list, some files have their size line as the last comment.
+fn commented_size(text: &str) -> Option<&str> {
+    let comments = text.lines().take_while(|line| is_comment(line) || line.trim().is_empty());
+    let size = comments.filter(|line| is_comment(line)).last()?.trim_start_matches(['%', '#']);
+    let begins_with_a_pair = words(content_lines(text).next()?).count() == 2;
+    (begins_with_a_pair && words(size).take(4).filter(|word| is_digits(word)).count() == 3)
+        .then_some(size)
 }
 
 fn words(line: &str) -> impl Iterator<Item = &str> {

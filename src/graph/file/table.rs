@@ -33,6 +33,12 @@ impl Row<'_> {
         self.fields.len()
     }
 
+    /// The words of each column's name, for as many columns as a header is searched.
+    pub(super) fn column_names(&self) -> impl Iterator<Item = Vec<String>> {
+        const COLUMNS_SEARCHED: usize = 1000;
+        self.fields.iter().take(COLUMNS_SEARCHED).map(|name| name_words(name))
+    }
+
     /// The sums that a spreadsheet puts below its data.
     pub(super) fn is_total(&self) -> bool {
         ["total", "totals", "sum"].iter().any(|word| word.eq_ignore_ascii_case(self.field(0)))
@@ -77,9 +83,10 @@ pub(super) fn is_number(field: &str) -> bool {
 
 /// The words of a column's name in lower case: `FromNodeId` and `from_node_id` are alike.
 pub(super) fn name_words(name: &str) -> Vec<String> {
+    const LONGEST_NAME: usize = 100;
     let mut spaced = String::new();
     let mut previous = ' ';
-    for c in name.chars() {
+    for c in name.chars().take(LONGEST_NAME) {
         if previous.is_lowercase() && c.is_uppercase() || previous.is_alphabetic() && c.is_numeric()
         {
             spaced.push(' ');
@@ -284,6 +291,8 @@ fn word_length(text: &str) -> usize {
 
 /// Up to the next `mark` or a remark. `Room #2` has no remark; `2 #slow` and `hall # slow` have.
 fn cell_length(text: &str, mark: u8, column: usize) -> usize {
+    // NetworkX writes its attribute dictionary without quotes, whatever the separator.
+    let mark = if column >= 2 && text.starts_with("{'") { b'\n' } else { mark };
     let cell = &text[..memchr::memchr2(mark, b'\n', text.as_bytes()).unwrap_or(text.len())];
     match cell.split_once('#') {
         Some((value, remark))

@@ -53,11 +53,10 @@ impl<'a> Counts<'a> {
         let ids_fit = first_id(below, self.nodes).is_some();
         let named = u64::from(below.node_count());
         // In a short list, a first edge matches the counts by chance too easily.
-        let nodes_fit = if self.may_be_edge
-            && listed < TOO_MANY_FOR_CHANCE
-            && below.names.number(0).is_some()
-        {
-            ids_fit && self.nodes <= 10 * named
+        let may_be_chance =
+            self.may_be_edge && listed < TOO_MANY_FOR_CHANCE && below.names.number(0).is_some();
+        let nodes_fit = if may_be_chance {
+            ids_fit && self.nodes <= 10 * named && !is_named
         } else {
             ids_fit || named == self.nodes
         };
@@ -69,7 +68,9 @@ impl<'a> Counts<'a> {
         if nodes_fit && counts_edges {
             let mut note = format!("read as a count of {}", counted(self.nodes, "node"));
             note.extend(self.edges.map(|edges| format!(" and {}", counted(edges, "edge"))));
-            if self.may_be_edge {
+            if may_be_chance {
+                note += &format!("; if it is an edge, give {}", Format::Edgelist.option());
+            } else if self.may_be_edge {
                 note += "; if it is an edge, put the header `source target` above it";
             }
             source.note_at(self.line, note);

@@ -81,7 +81,7 @@ fn is_above_index(row: &Row<'_>) -> bool {
 }
 
 fn named_ends(row: &Row<'_>) -> Option<[usize; 2]> {
-    let names: Vec<Vec<String>> = row.fields.iter().map(|name| name_words(name)).collect();
+    let names: Vec<Vec<String>> = row.column_names().collect();
     let column = |ends: &[&str]| {
         let is_end = |word: &String| ends.contains(&word.as_str());
         let fits = |words: &Vec<String>| {
@@ -128,7 +128,9 @@ fn heading_above_numbers(sample: &[Row<'_>]) -> Option<usize> {
     let is_repeated_header = |row: &Row<'_>| above.iter().any(|header| header.fields == row.fields);
     let is_heading = data.iter().all(|row| is_numbers(row) || is_repeated_header(row))
         && !above.iter().any(is_edge)
-        && (heading <= 1 || above[0].width() != width || is_title(sample, heading - 1));
+        && (heading <= 1
+            || above[0].width() != width
+            || data.len() > heading && (0..heading).all(|index| is_title(sample, index)));
     is_heading.then_some(heading)
 }
 

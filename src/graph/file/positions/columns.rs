@@ -25,7 +25,7 @@ pub(super) struct Columns {
 
 /// The column with the shortest name that has a wanted word.
 fn column_named(header: &Row<'_>, is_wanted: impl Fn(&str) -> bool) -> Option<usize> {
-    let names = header.fields.iter().map(|name| name_words(name)).enumerate();
+    let names = header.column_names().enumerate();
     let fitting = names.filter(|(_, words)| words.iter().any(|word| is_wanted(word)));
     fitting.min_by_key(|(_, words)| words.len()).map(|(column, _)| column)
 }

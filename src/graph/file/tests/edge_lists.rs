@@ -24,6 +24,7 @@ fn any_separator_and_further_columns() {
             "1 -> 2;\n2 -> 3;\n",
             "1.000000000000000000e+00 2.000000000000000000e+00\n2.0 3\n",
             "sep=;\n1;2\n2;3\n",
+            "1,2,{'a': 1, 'b': 'x, \"y\"'}\n2,3,{}\n",
             "1 \u{ff12}\n2 3\n",
         ],
     );
@@ -105,6 +106,7 @@ fn titles_and_headers_are_skipped() {
 fn a_first_edge_is_not_taken_for_a_header() {
     PLAIN.gives("start-end end-x", &["start end\nend x\n"]);
     PLAIN.gives("n1-n2 n3-n4", &["n1 n2\nn3 n4\n"]);
+    PLAIN.gives("a-b c-d 9-0", &["a b\nc d\n9 0\n"]);
     PLAIN.gives("hub-1 1-2", &["hub 1\n1 2\n"]);
     PLAIN.gives("x-y y-z", &["x y\ny z\n"]);
     PLAIN.gives("x-y y-z", &["x y 1\ny z 2\n"]);
@@ -131,7 +133,8 @@ fn a_first_line_of_counts_declares_nodes() {
     PLAIN.gives("1-2 2-3 2-5", &["source target\n5 2\n1 2\n2 3\n"]);
     PLAIN.gives("1-2 2-3 2-7", &["3 2\n1 2\n2 7\n"]);
     PLAIN.gives("0-1 1-2", &["2 1\n0 1\n1 2\n", "0 1\n1 2\n"]);
-    PLAIN.notes("5 2\n1 2\n2 3\n", "5 nodes and 2 edges; if it is an edge");
+    PLAIN.notes("5 2\n1 2\n2 3\n", "2 edges; if it is an edge, give `--input-format");
+    forced(Format::Edgelist).gives("1-2 2-3 2-5", &["5 2\n1 2\n2 3\n"]);
 }
 
 #[test]

@@ -39,7 +39,7 @@ fn matrix_market_as_it_is_published() {
             "%%MatrixMarket matrix array real symmetric\n4 4\n0\n1\n0\n0\n0\n2\n0\n0\n0\n0\n",
             "%%MatrixMarket matrix array real skew-symmetric\n4 4\n1\n0\n0\n2\n0\n0\n",
             "%%MatrixMarket matrix array integer general\n4 4\n0 1 0 0\n0 0 1 0\n0 0 0 0\n0 0 0 0\n",
-            "4 4 2\n1 2\n2 3\n",
+            "4 4 2\n1 2\n2 3\n", "%%MatrixMarket matrix coordinate pattern symmetric\n%4 4 2\n2 1\n3 2\n",
         ],
     );
     let file = |body| format!("%%MatrixMarket matrix coordinate real general\n{body}");
