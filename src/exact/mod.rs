@@ -1,1 +1,109 @@
-//! Exact answers from absorbing Markov chains.
+//! Exact answers: the absorbing Markov chain of a fault, built from the rule that engines run.
+
+mod builder;
+mod chain;
+mod colors;
+mod estimate;
+pub(crate) mod models;
+pub(crate) mod prism;
+mod recovery;
+mod region;
+mod round;
+mod solver;
+#[cfg(test)]
+mod tests;
+pub(crate) mod worst;
+
+use std::fmt;
+
+pub(crate) use chain::{Chain, Moments};
+pub(crate) use estimate::Estimate;
+pub(crate) use recovery::{Metrics, Recovery};
+
+use crate::model::{Builtin, Scenario, Setting};
+
+/// The default limit on a chain's states.
+pub(crate) const MAX_STATES: usize = 200_000;
+/// A chain may cost this many steps, each about one transition, for each state of its limit.
+const STEPS_PER_STATE: usize = 40;
+/// The most nodes that may be able to move in one round.
+const MAX_MOVERS: usize = round::Mask::BITS as usize;
+
+/// E[min(rounds, `max_rounds`)], or `None` where the chain is too large.
+pub(crate) fn mean_rounds(scenario: &Scenario<'_>, max_rounds: u32) -> Option<f64> {
+    recovery::rounds_chain(scenario, MAX_STATES / 2).ok()?.capped_mean(max_rounds)
+}
+
+/// Which configurations count as one state.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Lumping {
+    /// None: a user's rule may read node ids.
+    Off,
+    /// Those that differ by swapping twins.
+    Twins,
+    /// Those that differ by the names of nodes and colours.
+    Colors,
+}
+
+impl Lumping {
+    fn try_strongest<T>(
+        setting: Setting<'_>,
+        build: impl Fn(Self) -> Result<T, Refusal>,
+    ) -> Result<T, Refusal> {
+        match setting.automaton.builtin() {
+            None => build(Self::Off),
+            Some(Builtin::A1 | Builtin::A2) => build(Self::Twins),
+            Some(Builtin::A3 | Builtin::Acol) => match build(Self::Colors) {
+                Err(Refusal::Unlumpable) => build(Self::Twins),
+                built => built,
+            },
+        }
+    }
+}
+
+/// Why a chain was not solved.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Refusal {
+    States(usize),
+    Transitions(usize),
+    Movers,
+    Slow,
+    /// A node that was at rest moved again, so colours cannot be lumped.
+    Unlumpable,
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::States(limit) => write!(f, "the chain has more than {limit} states"),
+            Self::Transitions(limit) => {
+                write!(f, "listing the chain's transitions takes more than {limit} steps")
+            }
+            Self::Movers => write!(f, "more than {MAX_MOVERS} nodes can move in one round"),
+            Self::Slow => f.write_str("the chain mixes too slowly for the solver to converge"),
+            Self::Unlumpable => f.write_str("the chain cannot be lumped by colours"),
+        }
+    }
+}
+
+/// Bounds the memory and the time of one chain, the same on every machine.
+struct Budget {
+    max_states: usize,
+    steps: usize,
+}
+
+impl Budget {
+    fn new(max_states: usize) -> Self {
+        Self { max_states, steps: 0 }
+    }
+
+    fn spend(&mut self, steps: usize) -> Result<(), Refusal> {
+        let limit = self.max_states.saturating_mul(STEPS_PER_STATE);
+        self.steps += steps;
+        if self.steps > limit { Err(Refusal::Transitions(limit)) } else { Ok(()) }
+    }
+
+    fn hold(&self, states: usize) -> Result<(), Refusal> {
+        if states > self.max_states { Err(Refusal::States(self.max_states)) } else { Ok(()) }
+    }
+}

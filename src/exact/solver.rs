@@ -1,0 +1,235 @@
+//! Solves x = reward + Q x, one strongly connected component at a time.
+
+use super::Refusal;
+use super::chain::{Chain, Index};
+
+/// Components up to this size are solved by elimination, larger ones by iteration.
+const MAX_DENSE: usize = 160;
+/// The proven error at which iteration stops, relative to values above 1.
+const TOLERANCE: f64 = 1e-12;
+const MAX_MULTIPLICATIONS: usize = 2_000_000_000;
+const UNSEEN: u32 = u32::MAX;
+
+/// The expected sum of `reward` from each state that `roots` lead to; 0 for the others. A step
+/// that `follows` rejects ends the sum. Where the sum may grow for ever, it is infinite.
+pub(super) fn totals(
+    chain: &Chain,
+    reward: &[f64],
+    roots: impl Iterator<Item = Index>,
+    follows: impl Fn(Index, Index) -> bool,
+) -> Result<Vec<f64>, Refusal> {
+    let mut values = vec![0.0; chain.states()];
+    let mut place = vec![UNSEEN; chain.states()];
+    let mut system = System::default();
+    components(chain, roots, &follows, |members| {
+        (0..).zip(members).for_each(|(at, &state)| place[state as usize] = at);
+        system.clear();
+        for &state in members {
+            let (mut gain, mut leave) = (reward[state as usize], chain.exit(state));
+            for &(to, probability) in chain.edges(state).iter().filter(|edge| edge.0 != state) {
+                match (follows(state, to), place[to as usize]) {
+                    (false, _) => leave += probability,
+                    (true, UNSEEN) => {
+                        leave += probability;
+                        gain += probability * values[to as usize];
+                    }
+                    (true, at) => system.inner.push((at, probability)),
+                }
+            }
+            system.rows.push(Equation { gain, leave, end: system.inner.len() });
+        }
+        system.solve()?;
+        for (&state, row) in members.iter().zip(&system.rows) {
+            (values[state as usize], place[state as usize]) = (row.gain, UNSEEN);
+        }
+        Ok(())
+    })?;
+    Ok(values)
+}
+
+/// Tarjan's algorithm: `visit` gets each component after all those that it leads to.
+fn components(
+    chain: &Chain,
+    roots: impl Iterator<Item = Index>,
+    follows: impl Fn(Index, Index) -> bool,
+    mut visit: impl FnMut(&[Index]) -> Result<(), Refusal>,
+) -> Result<(), Refusal> {
+    const DONE: u32 = UNSEEN - 1;
+    // For a state on `open`: the lowest position there that it is known to reach.
+    let mut low = vec![UNSEEN; chain.states()];
+    let (mut open, mut path) = (Vec::new(), Vec::new());
+    for root in roots {
+        let mut entered = (low[root as usize] == UNSEEN).then_some(root);
+        loop {
+            if let Some(state) = entered.take() {
+                low[state as usize] = open.len() as u32;
+                path.push((state, open.len(), chain.edges(state).iter()));
+                open.push(state);
+            }
+            let Some(&mut (state, position, ref mut edges)) = path.last_mut() else { break };
+            for &(to, _) in edges.filter(|edge| follows(state, edge.0)) {
+                if low[to as usize] == UNSEEN {
+                    entered = Some(to);
+                    break;
+                }
+                low[state as usize] = low[state as usize].min(low[to as usize]);
+            }
+            if entered.is_some() {
+                continue;
+            }
+            path.pop();
+            if low[state as usize] as usize == position {
+                // Later states lie nearer the way out, so iteration should meet them first.
+                open[position..].reverse();
+                visit(&open[position..])?;
+                open.drain(position..).for_each(|member| low[member as usize] = DONE);
+            } else if let Some(&(parent, ..)) = path.last() {
+                low[parent as usize] = low[parent as usize].min(low[state as usize]);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// One component. Self-loops are left out and no method subtracts, so slow chains keep their digits.
+#[derive(Default)]
+struct System {
+    rows: Vec<Equation>,
+    inner: Vec<(u32, f64)>,
+}
+
+#[derive(Clone, Copy)]
+struct Equation {
+    /// The reward, with what steps out of the component earn. Once solved, the state's value.
+    gain: f64,
+    /// The probability of a step out of the component.
+    leave: f64,
+    /// Where this row's part of `inner` ends.
+    end: usize,
+}
+
+impl System {
+    fn clear(&mut self) {
+        self.rows.clear();
+        self.inner.clear();
+    }
+
+    fn edges(&self, row: usize) -> &[(u32, f64)] {
+        &self.inner[row.checked_sub(1).map_or(0, |above| self.rows[above].end)..self.rows[row].end]
+    }
+
+    fn solve(&mut self) -> Result<(), Refusal> {
+        let is_closed = self.rows.iter().all(|row| row.leave == 0.0);
+        let most = self.rows.iter().map(|row| row.gain).fold(0.0, f64::max);
+        match &mut self.rows[..] {
+            _ if most == 0.0 => {}
+            rows if is_closed || most == f64::INFINITY => {
+                rows.iter_mut().for_each(|row| row.gain = f64::INFINITY);
+            }
+            [only] => only.gain /= only.leave,
+            rows if rows.len() <= MAX_DENSE => self.eliminate(),
+            _ => self.iterate()?,
+        }
+        Ok(())
+    }
+
+    /// Gaussian elimination in the form of Grassmann, Taksar and Heyman.
+    fn eliminate(&mut self) {
+        let size = self.rows.len();
+        let mut matrix = vec![0.0; size * size];
+        for row in 0..size {
+            self.edges(row).iter().for_each(|&(to, p)| matrix[row * size + to as usize] = p);
+        }
+        for pivot in 0..size {
+            let (above, below) = matrix.split_at_mut((pivot + 1) * size);
+            let onward = &mut above[pivot * size + pivot + 1..];
+            let total = self.rows[pivot].leave + onward.iter().sum::<f64>();
+            onward.iter_mut().for_each(|p| *p /= total);
+            self.rows[pivot].gain /= total;
+            let (gain, leave) = (self.rows[pivot].gain, self.rows[pivot].leave / total);
+            for (line, row) in below.chunks_mut(size).zip(&mut self.rows[pivot + 1..]) {
+                let share = line[pivot];
+                if share > 0.0 {
+                    line[pivot + 1..].iter_mut().zip(&*onward).for_each(|(p, q)| *p += share * q);
+                    row.gain += share * gain;
+                    row.leave += share * leave;
+                }
+            }
+        }
+        for pivot in (0..size).rev() {
+            let later = |to: usize| matrix[pivot * size + to] * self.rows[to].gain;
+            self.rows[pivot].gain += (pivot + 1..size).map(later).sum::<f64>();
+        }
+    }
+
+    /// Gauss–Seidel sweeps of what is earned so far and of the probability of having left. Every
+    /// value lies between the least and the greatest ratio of the two, which bounds the error.
+    fn iterate(&mut self) -> Result<(), Refusal> {
+        // The probability of being still inside is kept too: 1 - left would stall at rounding.
+        let mut progress = vec![[0.0, 0.0, 1.0]; self.rows.len()];
+        for _ in 0..MAX_MULTIPLICATIONS / self.inner.len() {
+            let (mut low, mut high, mut most_inside) = (f64::INFINITY, 0.0f64, 0.0f64);
+            for (at, row) in self.rows.iter().enumerate() {
+                let mut sums = [row.gain, row.leave, 0.0];
+                for &(to, probability) in self.edges(at) {
+                    sums = [0, 1, 2].map(|k| sums[k] + probability * progress[to as usize][k]);
+                }
+                progress[at] = sums.map(|sum| sum / (sums[1] + sums[2]));
+                let [earned, left, inside] = progress[at];
+                let ratio = if left > 0.0 { earned / left } else { f64::INFINITY };
+                (low, high, most_inside) =
+                    (low.min(ratio), high.max(ratio), most_inside.max(inside));
+            }
+            if high.is_finite() && most_inside * (high - low) <= TOLERANCE * low.max(1.0) {
+                for (row, [earned, _, inside]) in self.rows.iter_mut().zip(progress) {
+                    row.gain = earned + inside * low.midpoint(high);
+                }
+                return Ok(());
+            }
+        }
+        Err(Refusal::Slow)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A fair walk on 1..size that ends at 0 and at `size`, from `start`.
+    fn gamblers_ruin(size: u32, start: u32) -> Chain {
+        Chain::explore(start, |at, step| {
+            for next in [at - 1, at + 1] {
+                step((next % size > 0).then_some(next), 0.5);
+            }
+        })
+    }
+
+    #[test]
+    fn elimination_and_iteration_both_solve_the_gamblers_ruin() {
+        for size in [2, 7, MAX_DENSE as u32, MAX_DENSE as u32 + 40] {
+            let (near, far) = (f64::from(size / 2), f64::from(size - size / 2));
+            let moments = gamblers_ruin(size, size / 2).moments().unwrap();
+            let variance = near * far * (near * near + far * far - 2.0) / 3.0;
+            assert!((moments.mean / (near * far) - 1.0).abs() < 1e-10, "{size}: {moments:?}");
+            assert!((moments.variance - variance).abs() <= 1e-10 * variance, "{size}: {moments:?}");
+        }
+    }
+
+    #[test]
+    fn a_trap_makes_the_mean_infinite_and_lowers_the_chance_of_absorption() {
+        let chain = Chain::explore(0, |at, step| match at {
+            0 => {
+                [(Some(0), 0.5), (Some(1), 0.125), (None, 0.375)].into_iter().for_each(|(to, p)| {
+                    step(to, p);
+                })
+            }
+            _ => step(Some(3 - at), 1.0),
+        });
+        let absorption = chain.absorption().unwrap();
+        assert_eq!(chain.moments().unwrap().mean, f64::INFINITY);
+        assert_eq!(chain.at_start(&absorption), 0.75);
+        let distribution = chain.distribution(&absorption, 1000);
+        assert!(!distribution.is_cut_short && distribution.pmf[..3] == [0.0, 0.375, 0.1875]);
+        assert_eq!(chain.capped_mean(3), Some(1.0 + 0.625 + 0.4375));
+    }
+}

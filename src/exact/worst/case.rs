@@ -1,0 +1,111 @@
+//! One single fault in one silent configuration, and the experiment file that holds it.
+
+use std::sync::Arc;
+
+use smallvec::smallvec;
+
+use crate::graph::{Graph, Node};
+use crate::model::{
+    Automaton, Builtin, Fault, FaultKind, Scenario, Setting, Start, State, StateSpec,
+};
+use crate::seed::Key;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Case {
+    pub(crate) states: Arc<[State]>,
+    pub(crate) node: Node,
+    pub(crate) false_state: State,
+    pub(crate) kind: FaultKind,
+    /// The receiver of a unicast.
+    pub(crate) to: Option<Node>,
+}
+
+pub(super) fn single_fault(kind: FaultKind, from: Node, state: State, to: Option<Node>) -> Fault {
+    match kind {
+        FaultKind::Memory => Fault::Memory(smallvec![(from, state)]),
+        _ => Fault::Message { from, state, to },
+    }
+}
+
+impl Case {
+    pub(super) fn fault(&self) -> Fault {
+        single_fault(self.kind, self.node, self.false_state, self.to)
+    }
+
+    /// `key` gives the scenario its coins.
+    pub(crate) fn with_scenario<T>(
+        &self,
+        graph: &Graph,
+        automaton: &Automaton,
+        key: Key,
+        work: impl FnOnce(&Scenario<'_>) -> T,
+    ) -> T {
+        let start = Start::new(self.states.to_vec(), Vec::new());
+        let setting = Setting { graph, automaton, start: &start };
+        work(&Scenario { key, setting, repairs: Vec::new(), fault: self.fault() })
+    }
+
+    /// The start's states as TOML values.
+    pub(crate) fn start_values(&self, automaton: &Automaton) -> Vec<String> {
+        let value = |&state| match automaton.describe(state) {
+            StateSpec::Named { state } => quoted(&state),
+            StateSpec::Color { color, .. } => color_value(color),
+        };
+        self.states.iter().map(value).collect()
+    }
+
+    /// An experiment file that needs no other. `graph_keys` are the lines of its `[[graph]]`.
+    pub(crate) fn witness(
+        &self,
+        algorithm: &str,
+        automaton: &Automaton,
+        seed: u64,
+        graph_keys: &str,
+    ) -> String {
+        let mut value = match automaton.describe(self.false_state) {
+            StateSpec::Named { state } => format!("state = {}", quoted(&state)),
+            StateSpec::Color { color, is_final } if automaton.builtin() == Some(Builtin::Acol) => {
+                format!("color = {}, final = {is_final}", color_value(color))
+            }
+            StateSpec::Color { color, .. } => format!("color = {}", color_value(color)),
+        };
+        value.extend(self.to.map(|to| format!(", to = {to}")));
+        let (algorithm, states) = (quoted(algorithm), list(self.start_values(automaton)));
+        let (kind, node) = (self.kind.name(), self.node);
+        format!(
+            "seed = {seed}\nalgorithm = {algorithm}\nstart = {{ states = {states} }}\n\n\
+             [[graph]]\n{graph_keys}\n\n\
+             [fault]\nkind = \"{kind}\"\nsites = {{ nodes = [{node}] }}\nvalue = {{ {value} }}\n\
+             repeats = 100_000\n"
+        )
+    }
+
+    /// The lines of a `[[graph]]` that spells out every edge.
+    pub(crate) fn edge_keys(graph: &Graph) -> String {
+        let edges = list(graph.edges().map(|(u, v)| format!("[{u}, {v}]")).collect());
+        format!("family = \"edges\"\nn = {}\nedges = {edges}", graph.node_count())
+    }
+}
+
+fn quoted(text: &str) -> String {
+    let escape = |letter: char| match letter {
+        '"' | '\\' => format!("\\{letter}"),
+        _ if letter.is_control() => format!("\\u{:04x}", u32::from(letter)),
+        _ => letter.to_string(),
+    };
+    format!("\"{}\"", text.chars().map(escape).collect::<String>())
+}
+
+fn color_value(color: Option<u32>) -> String {
+    color.map_or("\"none\"".into(), |color| color.to_string())
+}
+
+/// A TOML array, in lines of moderate length.
+fn list(items: Vec<String>) -> String {
+    let per_line = (96 / (items.iter().map(String::len).max().unwrap_or(0) + 2)).max(1);
+    if items.len() <= per_line * 3 / 4 {
+        return format!("[{}]", items.join(", "));
+    }
+    let lines: Vec<String> = items.chunks(per_line).map(|line| line.join(", ")).collect();
+    format!("[\n  {},\n]", lines.join(",\n  "))
+}

@@ -1,0 +1,138 @@
+//! Every single fault in every silent configuration of a small graph, solved as one chain.
+
+use std::sync::Arc;
+
+use super::{Case, Problem};
+use crate::exact::builder::Builder;
+use crate::exact::{Budget, Lumping, MAX_MOVERS, MAX_STATES, Moments, Refusal};
+use crate::graph::Node;
+use crate::model::{Builtin, Fault, FaultKind, Scenario, Setting, Start, State};
+use crate::seed::Key;
+
+/// The most cases of a survey, and a tenth of the states that it may try to find them.
+const MAX_CASES: usize = 1_000_000;
+
+pub(crate) struct Survey {
+    cases: Vec<Case>,
+    moments: Vec<Moments>,
+}
+
+impl Survey {
+    /// `None` where the cases are too many, or their chain is too large.
+    pub(crate) fn of(problem: Problem<'_>) -> Option<Self> {
+        let cases = problem.cases()?;
+        let Problem { graph, automaton, .. } = problem;
+        let setting = Setting { graph, automaton, start: &Start::blank(graph) };
+        let anywhere =
+            Scenario { key: Key::new(0), setting, repairs: Vec::new(), fault: Fault::Arbitrary };
+        let moments = Lumping::try_strongest(setting, |lumping| solve(&anywhere, lumping, &cases));
+        Some(Self { moments: moments.ok()?, cases })
+    }
+
+    /// Each case with the moments of its rounds.
+    pub(crate) fn cases(&self) -> impl Iterator<Item = (Case, Moments)> + '_ {
+        self.cases.iter().cloned().zip(self.moments.iter().copied())
+    }
+}
+
+fn solve(
+    anywhere: &Scenario<'_>,
+    lumping: Lumping,
+    cases: &[Case],
+) -> Result<Vec<Moments>, Refusal> {
+    let mut builder = Builder::new(anywhere, lumping, false, Budget::new(2 * MAX_STATES))?;
+    let mut entries = Vec::with_capacity(cases.len());
+    for case in cases {
+        let fault = case.fault();
+        let mut edits: Vec<(Node, State)> = (0..).zip(case.states.iter().copied()).collect();
+        fault.writes().iter().for_each(|&write| edits[write.0 as usize] = write);
+        // A single fault leads to one state, or to none.
+        entries.push(builder.enter(&edits, &fault)?.edges.first().copied());
+    }
+    builder.explore()?;
+    let [means, squares] = builder.chain.raw_moments()?;
+    let moments = |(state, probability): (u32, f64)| {
+        Moments::from_raw(
+            probability * means[state as usize],
+            probability * squares[state as usize],
+        )
+    };
+    Ok(entries.into_iter().map(|entry| entry.map(moments).unwrap_or_default()).collect())
+}
+
+impl Problem<'_> {
+    /// Every case, or for `a3` one for each renaming of colours. `None` if they are too many.
+    pub(crate) fn cases(self) -> Option<Vec<Case>> {
+        let Self { graph, automaton, kind } = self;
+        if graph.node_count() as usize > MAX_MOVERS {
+            return None;
+        }
+        let receivers = |node| match kind {
+            FaultKind::Unicast => graph.neighbors(node).iter().copied().map(Some).collect(),
+            _ => vec![None],
+        };
+        let routes: Vec<(Node, Option<Node>)> =
+            graph.nodes().flat_map(|v| receivers(v).into_iter().map(move |to| (v, to))).collect();
+        let per_configuration = routes.len() * automaton.domain_size() as usize;
+        let mut cases = Vec::new();
+        for states in self.silent_configurations(MAX_CASES / per_configuration.max(1))? {
+            for &(node, to) in &routes {
+                let values = (0..automaton.domain_size()).filter(|&s| s != states[node as usize]);
+                let case =
+                    |false_state| Case { states: states.clone(), node, false_state, kind, to };
+                cases.extend(values.map(case));
+            }
+        }
+        Some(cases)
+    }
+
+    /// By backtracking. A node is asked whether it can move once all its neighbours have a state.
+    pub(in crate::exact) fn silent_configurations(self, most: usize) -> Option<Vec<Arc<[State]>>> {
+        let Self { graph, automaton, .. } = self;
+        let setting = Setting { graph, automaton, start: &Start::blank(graph) };
+        let mut settled_by = vec![Vec::new(); graph.node_count() as usize];
+        for node in graph.nodes() {
+            let last = graph.neighbors(node).last().map_or(node, |&last| last.max(node));
+            settled_by[last as usize].push(node);
+        }
+        let (mut found, mut states, mut buffer) = (Vec::new(), Vec::new(), Vec::new());
+        let mut untried = vec![self.candidates(&states)];
+        for _ in 0..10 * MAX_CASES {
+            let Some(depth) = untried.len().checked_sub(1) else { return Some(found) };
+            let Some(state) = untried[depth].pop() else {
+                untried.pop();
+                continue;
+            };
+            states.truncate(depth);
+            states.push(state);
+            let mut can_move =
+                |&v: &Node| automaton.can_move(&setting.view(v, &states, &mut buffer));
+            if settled_by[depth].iter().any(&mut can_move) {
+                continue;
+            } else if states.len() < settled_by.len() {
+                untried.push(self.candidates(&states));
+            } else if found.len() < most {
+                found.push(states[..].into());
+            } else {
+                break;
+            }
+        }
+        None
+    }
+
+    /// The states, descending, that the node after `earlier` may hold in a silent configuration.
+    fn candidates(self, earlier: &[State]) -> Vec<State> {
+        let (Self { graph, automaton, .. }, node) = (self, earlier.len() as Node);
+        let count = match automaton.builtin() {
+            None => return (0..automaton.domain_size()).rev().collect(),
+            Some(Builtin::Acol) => graph.degree(node) + 1,
+            Some(Builtin::A3) => earlier.iter().max().map_or(1, |highest| highest + 2),
+            Some(Builtin::A1 | Builtin::A2) => automaton.domain_size(),
+        };
+        let held = || graph.neighbors(node).iter().filter_map(|&other| earlier.get(other as usize));
+        let is_free =
+            |&state: &State| automaton.color(state).is_none() || held().all(|&s| s != state);
+        let colors = (0..count.min(automaton.domain_size())).rev();
+        colors.map(|color| automaton.settled(color)).filter(is_free).collect()
+    }
+}
