@@ -15,7 +15,7 @@ pub(crate) struct Error(Box<Details>);
 
 #[derive(Debug, Clone)]
 struct Details {
-    bad_input: bool,
+    exit_status: u8,
     cause: String,
     place: Option<Place>,
     fix: Option<String>,
@@ -51,14 +51,22 @@ impl Place {
 }
 
 impl Error {
+    fn new(exit_status: u8, cause: String) -> Self {
+        Self(Box::new(Details { exit_status, cause, place: None, fix: None }))
+    }
+
+    pub(crate) fn interrupted(signal: u8, cause: impl Into<String>) -> Self {
+        Self::new(128 + signal, cause.into())
+    }
+
     /// The user must change a file or an argument: exit status 2.
     pub(crate) fn input(cause: impl Into<String>) -> Self {
-        Self(Box::new(Details { bad_input: true, cause: cause.into(), place: None, fix: None }))
+        Self::new(2, cause.into())
     }
 
     /// The input was sound but the work failed: exit status 1.
     pub(crate) fn failed(cause: impl Into<String>) -> Self {
-        Self(Box::new(Details { bad_input: false, cause: cause.into(), place: None, fix: None }))
+        Self::new(1, cause.into())
     }
 
     /// A file that the user named cannot be read.
@@ -102,7 +110,7 @@ impl Error {
     }
 
     pub(crate) fn exit_status(&self) -> u8 {
-        if self.0.bad_input { 2 } else { 1 }
+        self.0.exit_status
     }
 }
 

@@ -48,6 +48,12 @@ mod exact;
 
 mod experiment;
 
+mod store;
+
+mod analysis;
+
+mod run;
+
 mod claims;
 
 mod report;

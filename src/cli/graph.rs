@@ -63,7 +63,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
 impl<'a> Contents<'a> {
     fn of(file: &'a GraphFile) -> Self {
         let graph = &file.graphs[0].graph;
-        let independent_degree = IndependentDegrees::of(graph).max();
+        let independent_degree = IndependentDegrees::max_of(graph);
         Self {
             format: file.format,
             graphs: file.graphs.len(),

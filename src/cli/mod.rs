@@ -1,9 +1,19 @@
 //! The command line, one file for each command. Nothing outside this module prints.
 
 mod claims;
+mod completions;
 mod exact;
 mod graph;
+mod init;
+mod merge;
 mod output;
+mod progress;
+mod replay;
+mod report;
+mod run;
+mod status;
+mod submit;
+mod summarize;
 mod worst;
 
 use std::path::Path;
@@ -51,6 +61,9 @@ impl Farm {
 /// Measures how a self-stabilizing algorithm recovers from a fault
 #[derive(Parser)]
 #[command(name = "farm", version, max_term_width = 100)]
+#[command(
+    after_help = "Example:\n  farm init && farm run experiment.toml && farm report results/experiment"
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -58,26 +71,56 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    Run(run::Arguments),
+    Summarize(summarize::Arguments),
+    Report(report::Arguments),
+    Replay(replay::Arguments),
+    Status(status::Arguments),
+    Merge(merge::Arguments),
+    Submit(submit::Arguments),
     Graph(graph::Arguments),
     Exact(exact::Arguments),
     Worst(worst::Arguments),
     Claims(claims::Arguments),
+    Init(init::Arguments),
+    Completions(completions::Arguments),
 }
 
 impl Command {
     fn run(self, algorithms: &Algorithms) -> Result<()> {
+        let threads = if let Self::Run(arguments) = &self { arguments.threads } else { None };
+        crate::run::resources::start_threads(threads.map(usize::from))?;
         match self {
+            Self::Run(arguments) => run::run(arguments, algorithms),
+            Self::Summarize(arguments) => summarize::run(arguments, algorithms),
+            Self::Report(arguments) => report::run(arguments, algorithms),
+            Self::Replay(arguments) => replay::run(arguments, algorithms),
+            Self::Status(arguments) => status::run(arguments, algorithms),
+            Self::Merge(arguments) => merge::run(arguments, algorithms),
+            Self::Submit(arguments) => submit::run(arguments, algorithms),
             Self::Graph(arguments) => graph::run(arguments),
             Self::Exact(arguments) => exact::run(arguments, algorithms),
             Self::Worst(arguments) => worst::run(arguments, algorithms),
             Self::Claims(arguments) => claims::run(arguments, algorithms),
+            Self::Init(arguments) => init::run(arguments),
+            Self::Completions(arguments) => completions::run(arguments),
         }
     }
 }
 
 /// Reads an experiment file, refuses a bad one, and passes on its notices.
 fn load_experiment(file: &Path, algorithms: &Algorithms) -> Result<Experiment> {
+    load_checked(file, algorithms, crate::run::resources::check_graph_memory)
+}
+
+/// `admit` can refuse the experiment before any of its graphs is made.
+fn load_checked(
+    file: &Path,
+    algorithms: &Algorithms,
+    admit: fn(&Experiment) -> Result<()>,
+) -> Result<Experiment> {
     let parsed = experiment::load(file, algorithms)?;
+    admit(&parsed.experiment).map_err(|error| error.about(file.display()))?;
     parsed.check_against_graphs(algorithms)?;
     parsed.notices.iter().for_each(output::notice);
     Ok(parsed.experiment)

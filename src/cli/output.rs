@@ -39,3 +39,11 @@ pub(super) fn tell(message: impl Display) {
 pub(super) fn notice(message: impl Display) {
     tell(format_args!("note: {message}"));
 }
+
+/// Writes a file that the user asked for, and any folder above it.
+pub(super) fn write_file(path: &std::path::Path, content: &str) -> Result<()> {
+    let folder = path.parent().map_or(Ok(()), std::fs::create_dir_all);
+    folder.and_then(|()| std::fs::write(path, content)).map_err(|error| {
+        Error::unwritable(path, error).fix("free some space, or name a place that you may write to")
+    })
+}

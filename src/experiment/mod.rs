@@ -68,6 +68,15 @@ impl Experiment {
         groups
     }
 
+    /// The index of each cell, by its id.
+    pub(crate) fn cell_indices(&self) -> rustc_hash::FxHashMap<u64, usize> {
+        self.cells
+            .iter()
+            .enumerate()
+            .map(|(index, cell)| (cell.key(self.seed).id(), index))
+            .collect()
+    }
+
     /// Exact unless a graph has isolated nodes.
     pub(crate) fn trials_at_most(&self) -> u64 {
         self.cells.iter().map(Cell::trials_at_most).fold(0, u64::saturating_add)

@@ -45,7 +45,7 @@ impl Sites {
     }
 
     /// Whether these include all of `other`, on every graph.
-    pub(super) fn contains(&self, other: &Self) -> bool {
+    pub(crate) fn contains(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::All, _) => true,
             (Self::Drawn(own), Self::Drawn(other)) => own >= other,

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::graph::Node;
 use crate::seed::{Key, Rng};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum FaultKind {
     Memory,

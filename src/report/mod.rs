@@ -1,5 +1,11 @@
 //! Results as people read them: terminal tables, exports, plots and the HTML page.
 
 pub(crate) mod claims;
+pub(crate) mod csv;
+mod digest;
+pub(crate) mod figures;
+pub(crate) mod html;
+pub(crate) mod markdown;
 pub(crate) mod plot;
 pub(crate) mod table;
+pub(crate) mod terminal;

@@ -29,6 +29,15 @@ impl Table {
         self.rows.push(cells.into_iter().map(|cell| printable(&cell)).collect());
     }
 
+    /// The header first.
+    pub(crate) fn rows(&self) -> &[Vec<String>] {
+        &self.rows
+    }
+
+    pub(crate) fn aligns(&self) -> &[Align] {
+        &self.aligns
+    }
+
     /// Left-aligned columns give way, widest first, until the table fits.
     fn widths(&self) -> Vec<usize> {
         const NARROWEST: usize = 14;

@@ -6,6 +6,7 @@ mod dense;
 mod sparse;
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
@@ -41,6 +42,20 @@ impl IndependentDegrees {
             upper: max.upper.max(node.upper),
         });
         Self { of_node, max, cliques }
+    }
+
+    /// Equals `of(graph).max()`, but skips each node whose degree a set already found reaches.
+    pub(crate) fn max_of(graph: &Graph) -> Bounds {
+        let (cliques, found) = (Cliques::default(), AtomicU32::new(0));
+        let may_raise = |&node: &Node| graph.degree(node) > found.load(Relaxed);
+        let upper_at = |search: &mut Search<'_>, node| {
+            let upper = search.run(node);
+            found.fetch_max(search.set.len() as u32, Relaxed);
+            upper
+        };
+        let nodes = graph.nodes().into_par_iter().filter(may_raise);
+        let upper = nodes.map_init(|| Search::new(graph, &cliques), upper_at).max().unwrap_or(0);
+        Bounds { found: found.into_inner(), upper }
     }
 
     pub(crate) fn at(&self, node: Node) -> Bounds {
@@ -209,6 +224,7 @@ mod tests {
             .extend([(40, 0.2), (40, 0.5), (110, 0.7)].map(|(n, p)| families::gnp(n, p, &mut rng)));
         for graph in graphs {
             let degrees = IndependentDegrees::of(&graph);
+            assert_eq!(IndependentDegrees::max_of(&graph), degrees.max());
             for node in graph.nodes().step_by(3) {
                 let exact = brute_force(&graph, graph.neighbors(node));
                 assert_eq!(degrees.at(node), Bounds { found: exact, upper: exact });

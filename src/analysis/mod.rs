@@ -1,0 +1,12 @@
+//! From stored histograms to cells, intervals and fits. No trial row is read.
+
+mod fit;
+mod interval;
+mod load;
+mod stopping;
+mod summary;
+
+pub(crate) use fit::{Fit, Predictor};
+pub(crate) use interval::{Basis, Level};
+pub(crate) use stopping::StopReason;
+pub(crate) use summary::{CellSummary, Options, Summary, summarize};

@@ -1,0 +1,386 @@
+//! The summary of a set of results: one entry for each cell, and the fits.
+
+use std::cmp::Ordering;
+
+use hdrhistogram::Histogram;
+use serde::Serialize;
+use serde_json::{Map, Value as Json};
+
+use super::fit::{self, Fit};
+use super::interval::{Basis, Design, Estimate, around};
+use super::load::{ABSENT, Group, Loaded, Unit, load};
+use super::stopping::{StopReason, next_extent};
+use crate::error::Result;
+use crate::experiment::{Cell, Experiment, Extent, Sites};
+use crate::model::{Algorithms, Builtin, FaultKind, acol};
+use crate::store::{Census, Damage, Results};
+
+#[derive(Default)]
+pub(crate) struct Options {
+    /// Scenario columns to group by, in place of the cells.
+    pub(crate) by: Vec<String>,
+    pub(crate) exact: bool,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Summary {
+    pub(crate) name: String,
+    pub(crate) seed: u64,
+    pub(crate) version: String,
+    pub(crate) complete: bool,
+    pub(crate) trials: u64,
+    pub(crate) by: Vec<String>,
+    pub(crate) cells: Vec<CellSummary>,
+    pub(crate) fits: Vec<Fit>,
+    pub(crate) damaged: Vec<Damage>,
+    #[serde(skip)]
+    pub(crate) experiment: Experiment,
+    /// Whether exact means were asked for.
+    #[serde(skip)]
+    pub(crate) was_solved: bool,
+    /// The cells, by index, that `[stop]` wants larger.
+    #[serde(skip)]
+    pub(crate) next_extents: Vec<(usize, Extent)>,
+}
+
+/// Under `--by`, what the group's cells do not share is null.
+#[derive(Serialize)]
+pub(crate) struct CellSummary {
+    /// The `--by` columns that are not fields already.
+    #[serde(flatten)]
+    pub(crate) by: Map<String, Json>,
+    pub(crate) algorithm: Option<String>,
+    pub(crate) family: Option<&'static str>,
+    pub(crate) graph: Option<String>,
+    pub(crate) parameters: Option<Map<String, Json>>,
+    pub(crate) start: Option<String>,
+    pub(crate) kind: Option<FaultKind>,
+    pub(crate) value: Option<String>,
+    pub(crate) count: Option<u32>,
+    pub(crate) complete: bool,
+    pub(crate) scenarios: u64,
+    pub(crate) trials: u64,
+    pub(crate) unrecovered: u64,
+    pub(crate) max_independent_degree: Option<u32>,
+    pub(crate) max_independent_degree_upper: Option<u32>,
+    pub(crate) bound: Option<f64>,
+    pub(crate) rounds: Rounds,
+    pub(crate) moves: Mean,
+    pub(crate) changed: MeanAndMax,
+    pub(crate) radius: MeanAndMax,
+    pub(crate) interval: Option<Basis>,
+    pub(crate) slowest: Option<Slowest>,
+    pub(crate) worst_scenario: Option<WorstScenario>,
+    pub(crate) stopped_by: Option<StopReason>,
+    pub(crate) exact: Option<Exact>,
+    /// The value of each `--by` column.
+    #[serde(skip)]
+    pub(crate) key: Vec<Json>,
+    #[serde(skip)]
+    pub(crate) histogram: Vec<u64>,
+}
+
+const FIELDS: [&str; 9] = [
+    "algorithm",
+    "family",
+    "graph",
+    "start",
+    "kind",
+    "value",
+    "count",
+    "max_independent_degree",
+    "max_independent_degree_upper",
+];
+
+#[derive(Default, Serialize)]
+pub(crate) struct Rounds {
+    pub(crate) mean: Option<f64>,
+    pub(crate) mean_ci: Option<[f64; 2]>,
+    /// Unrecovered trials enter with `max_rounds`, so the true mean is higher.
+    pub(crate) mean_is_lower_bound: bool,
+    pub(crate) variance: Option<f64>,
+    pub(crate) p50: Option<u64>,
+    pub(crate) p99: Option<u64>,
+    pub(crate) p999: Option<u64>,
+    pub(crate) max: Option<u64>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Mean {
+    pub(crate) mean: Option<f64>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct MeanAndMax {
+    pub(crate) mean: Option<f64>,
+    pub(crate) max: Option<u32>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Slowest {
+    pub(crate) scenario: String,
+    pub(crate) trial: u64,
+    pub(crate) rounds: u64,
+}
+
+/// Chosen on its even trials and estimated on its odd ones, so that luck does not inflate it.
+#[derive(Serialize)]
+pub(crate) struct WorstScenario {
+    pub(crate) scenario: String,
+    pub(crate) mean: f64,
+    pub(crate) mean_ci: Option<[f64; 2]>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Exact {
+    pub(crate) mean: f64,
+    pub(crate) z: Option<f64>,
+}
+
+pub(crate) fn summarize(
+    results: &Results,
+    options: &Options,
+    algorithms: &Algorithms,
+) -> Result<Summary> {
+    let experiment = results.experiment();
+    let Loaded { units, groups, census } = load(results, &options.by, algorithms)?;
+    let (mut of_cell, mut of_group) =
+        (vec![Vec::new(); experiment.cells.len()], vec![Vec::new(); groups.len()]);
+    for unit in &units {
+        of_cell[unit.cell as usize].push(unit);
+        of_group[unit.group as usize].push(unit);
+    }
+    let states: Vec<CellState> = experiment
+        .cells
+        .iter()
+        .zip(of_cell)
+        .map(|(cell, units)| CellState::new(experiment, cell, &units, &census))
+        .collect();
+    // Part of a cell is a sample from a population of unknown size.
+    let design_of_part = |units: &[&Unit]| {
+        let design = states[units[0].cell as usize].design;
+        Design { population: design.population.map(|_| f64::INFINITY), ..design }
+    };
+    let runnable = options.exact.then(|| results.runnable_experiment()).transpose()?;
+
+    let (mut cells, mut has_unrecovered) = (Vec::new(), vec![false; states.len()]);
+    for (index, (group, units)) in groups.into_iter().zip(of_group).enumerate() {
+        let (members, estimate) = if options.by.is_empty() {
+            (vec![index], Estimate::of(&units, |_| states[index].design))
+        } else {
+            let members =
+                std::collections::BTreeSet::from_iter(units.iter().map(|unit| unit.cell as usize));
+            (Vec::from_iter(members), Estimate::of(&units, design_of_part))
+        };
+        members.iter().for_each(|&cell| has_unrecovered[cell] |= group.unrecovered > 0);
+        let by = options
+            .by
+            .iter()
+            .cloned()
+            .zip(group.key.clone())
+            .filter(|by| !FIELDS.contains(&by.0.as_str()));
+        let exact = runnable.as_ref().zip(estimate.as_ref());
+        cells.push(CellSummary {
+            by: by.collect(),
+            complete: members.iter().all(|&cell| states[cell].is_complete()),
+            stopped_by: shared(&members, |cell| states[cell].next.clone()?.err()).flatten(),
+            exact: exact
+                .map(|(e, estimate)| exact_mean(e, &units, estimate, algorithms))
+                .transpose()?
+                .flatten(),
+            ..cell_summary(&experiment.cells, &members, group, &units, estimate)
+        });
+    }
+    cells.sort_by(|a, b| {
+        a.key.iter().zip(&b.key).map(compare).fold(Ordering::Equal, Ordering::then)
+    });
+
+    Ok(Summary {
+        name: experiment.name.clone(),
+        seed: experiment.seed,
+        version: results.origin().0.to_owned(),
+        complete: states.iter().all(CellState::is_complete),
+        trials: units.iter().map(|unit| unit.trials).sum(),
+        by: options.by.clone(),
+        cells,
+        fits: fit::all(&experiment.cells, &units, &has_unrecovered, design_of_part),
+        damaged: results.damaged.clone(),
+        experiment: experiment.clone(),
+        was_solved: options.exact,
+        next_extents: (0..)
+            .zip(&states)
+            .filter_map(|(cell, state)| Some((cell, state.next.clone()?.ok()?)))
+            .collect(),
+    })
+}
+
+struct CellState {
+    design: Design,
+    has_all_trials: bool,
+    /// What `[stop]` says, once the cell has all the trials of its present extent.
+    next: Option<Result<Extent, StopReason>>,
+}
+
+impl CellState {
+    fn new(experiment: &Experiment, cell: &Cell, units: &[&Unit], census: &Census) -> Self {
+        let id = cell.key(experiment.seed).id();
+        let eligible = census.of_cell(id).map(|(_, count)| count.eligible).max().unwrap_or(0);
+        let design = Design {
+            population: matches!(cell.extent.sites, Sites::Drawn(_) | Sites::All)
+                .then_some(eligible as f64),
+            has_random_value: cell
+                .fault_spec()
+                .is_some_and(|fault| fault.is_random(cell.builtin())),
+        };
+        let has_all_trials = (0..cell.extent.instances)
+            .all(|instance| census.is_complete((id, instance), &cell.extent));
+        let stop = experiment.stop.filter(|_| has_all_trials);
+        Self {
+            design,
+            has_all_trials,
+            next: stop.map(|stop| next_extent(cell, stop, units, design, eligible)),
+        }
+    }
+
+    fn is_complete(&self) -> bool {
+        self.has_all_trials && !matches!(self.next, Some(Ok(_)))
+    }
+}
+
+/// The value that all `members` have, if they agree.
+fn shared<T: PartialEq>(members: &[usize], get: impl Fn(usize) -> T) -> Option<T> {
+    let first = get(*members.first()?);
+    members[1..].iter().all(|&member| get(member) == first).then_some(first)
+}
+
+fn compare((a, b): (&Json, &Json)) -> Ordering {
+    let by_number = a.as_f64().partial_cmp(&b.as_f64()).unwrap_or(Ordering::Equal);
+    by_number.then_with(|| a.to_string().cmp(&b.to_string()))
+}
+
+fn cell_summary(
+    cells: &[Cell],
+    members: &[usize],
+    group: Group,
+    units: &[&Unit],
+    estimate: Option<Estimate>,
+) -> CellSummary {
+    let trials: u64 = units.iter().map(|unit| unit.trials).sum();
+    let mean = |sum: u128, trials: u64| (trials > 0).then(|| sum as f64 / trials as f64);
+    let upper = (trials > 0).then_some(group.max_independent_degree_upper);
+    let has_bound = |&cell: &usize| {
+        cells[cell].builtin() == Some(Builtin::Acol) && cells[cell].count() == Some(1)
+    };
+    let rounds =
+        estimate.as_ref().map_or_else(Rounds::default, |estimate| rounds(&group, estimate));
+    let (scenario, trial) = group.slowest;
+    CellSummary {
+        by: Map::new(),
+        algorithm: shared(members, |cell| cells[cell].algorithm.clone()),
+        family: shared(members, |cell| cells[cell].graph.family()),
+        graph: shared(members, |cell| cells[cell].graph.label()),
+        parameters: shared(members, |cell| cells[cell].graph.parameters()),
+        start: shared(members, |cell| cells[cell].start_label()).flatten(),
+        kind: shared(members, |cell| cells[cell].kind),
+        value: shared(members, |cell| cells[cell].value_label()).flatten(),
+        count: shared(members, |cell| cells[cell].count()).flatten(),
+        complete: false,
+        scenarios: units.len() as u64,
+        trials,
+        unrecovered: group.unrecovered,
+        max_independent_degree: units.iter().map(|unit| unit.max_independent_degree).max(),
+        max_independent_degree_upper: upper,
+        bound: upper.filter(|_| members.iter().all(has_bound)).map(acol::bound),
+        slowest: rounds.max.map(|rounds| Slowest { scenario: scenario.to_string(), trial, rounds }),
+        rounds,
+        moves: Mean { mean: mean(group.moves, trials) },
+        changed: MeanAndMax {
+            mean: mean(group.changed, trials),
+            max: (trials > 0).then_some(group.max_changed),
+        },
+        radius: MeanAndMax {
+            mean: mean(group.radius, group.sited_trials),
+            max: units.iter().any(|unit| unit.node != ABSENT).then_some(group.max_radius),
+        },
+        interval: estimate.map(|estimate| estimate.basis),
+        worst_scenario: worst_scenario(units),
+        stopped_by: None,
+        exact: None,
+        key: group.key,
+        histogram: group.histogram,
+    }
+}
+
+fn rounds(group: &Group, estimate: &Estimate) -> Rounds {
+    let max = group.histogram.len() as u64 - 1;
+    // With d significant digits, values below 2 × 10^d are kept exactly.
+    let digits = (max.max(1).ilog10() + 1).min(5) as u8;
+    let mut quantiles = Histogram::<u64>::new(digits).expect("five digits are allowed");
+    let mut squares = 0.0;
+    for (rounds, &count) in (0..).zip(&group.histogram).filter(|entry| *entry.1 > 0) {
+        quantiles.record_n(rounds, count).expect("the histogram grows as needed");
+        squares += count as f64 * (rounds as f64 - estimate.mean).powi(2);
+    }
+    let [p50, p99, p999] =
+        [0.5, 0.99, 0.999].map(|q| Some(quantiles.value_at_quantile(q).min(max)));
+    Rounds {
+        mean: Some(estimate.mean),
+        mean_ci: estimate.interval(),
+        mean_is_lower_bound: group.unrecovered > 0,
+        variance: (quantiles.len() > 1).then(|| squares / (quantiles.len() - 1) as f64),
+        p50,
+        p99,
+        p999,
+        max: Some(max),
+    }
+}
+
+fn worst_scenario(units: &[&Unit]) -> Option<WorstScenario> {
+    let even_mean = |unit: &Unit| unit.even_rounds as f64 / unit.even_trials as f64;
+    let candidates = units.iter().filter(|unit| (1..unit.trials).contains(&unit.even_trials));
+    let worst =
+        candidates.max_by(|a, b| even_mean(a).total_cmp(&even_mean(b)).then(b.id.cmp(&a.id)))?;
+    let (trials, odd_trials) = (worst.trials as f64, (worst.trials - worst.even_trials) as f64);
+    let mean = (worst.rounds - worst.even_rounds) as f64 / odd_trials;
+    let variance =
+        (worst.squares as f64 - (worst.rounds as f64).powi(2) / trials).max(0.0) / (trials - 1.0);
+    Some(WorstScenario {
+        scenario: worst.id.to_string(),
+        mean,
+        mean_ci: around(mean, variance / odd_trials, odd_trials - 1.0),
+    })
+}
+
+/// The exact mean of these very scenarios. `None` if any of them cannot be solved.
+fn exact_mean(
+    experiment: &Experiment,
+    units: &[&Unit],
+    estimate: &Estimate,
+    algorithms: &Algorithms,
+) -> Result<Option<Exact>> {
+    let mut units = units.to_vec();
+    units.sort_by_key(|unit| unit.address());
+    let mut total = 0.0;
+    for units in units.chunk_by(|a, b| (a.cell, a.instance) == (b.cell, b.instance)) {
+        let addresses: Vec<_> = units.iter().map(|unit| unit.address()).collect();
+        // One refusal settles the cell, so the other scenarios need not be tried.
+        let is_refused = std::sync::atomic::AtomicBool::new(false);
+        let sums = experiment.map_scenarios(&addresses, algorithms, |index, _, scenario| {
+            use std::sync::atomic::Ordering::Relaxed;
+            let mean = (!is_refused.load(Relaxed))
+                .then(|| crate::exact::mean_rounds(scenario, experiment.max_rounds));
+            is_refused.fetch_or(mean.flatten().is_none(), Relaxed);
+            Some(mean?? * units[index].trials as f64)
+        })?;
+        let Some(sum) = sums.into_iter().sum::<Option<f64>>() else { return Ok(None) };
+        total += sum;
+    }
+    let mean = total / units.iter().map(|unit| unit.trials).sum::<u64>() as f64;
+    let (gap, spread) = (estimate.mean - mean, estimate.trial_spread);
+    let z = match spread.variance {
+        _ if !spread.is_known() => None,
+        0.0 => (gap.abs() < 1e-9).then_some(0.0),
+        variance => Some(gap / variance.sqrt()),
+    };
+    Ok(Some(Exact { mean, z }))
+}

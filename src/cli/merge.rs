@@ -1,0 +1,36 @@
+//! `farm merge`.
+
+use std::path::PathBuf;
+
+use super::output::{notice, print};
+use crate::analysis::{self, Options};
+use crate::error::Result;
+use crate::model::Algorithms;
+use crate::report::table::grouped;
+use crate::store::{self, Results};
+
+/// Copy several results folders into one, with each trial once
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  farm merge shard-0 shard-1 shard-2 --out results/udg_sweep")]
+pub(super) struct Arguments {
+    /// The folders to read. They are left as they are
+    #[arg(required = true, value_name = "DIR")]
+    folders: Vec<PathBuf>,
+    /// The folder to add them to. It may hold results of the same experiment already
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+}
+
+pub(super) fn run(arguments: Arguments, algorithms: &Algorithms) -> Result<()> {
+    for damage in store::merge(&arguments.folders, &arguments.out, algorithms)? {
+        notice(format_args!("left out as damaged: {damage}"));
+    }
+    let results = Results::open(std::slice::from_ref(&arguments.out))?;
+    let summary = analysis::summarize(&results, &Options::default(), algorithms)?;
+    let state = if summary.complete {
+        "complete"
+    } else {
+        "incomplete: `farm run` with this --out adds the rest"
+    };
+    print(format_args!("{}: {} trials, {state}", arguments.out.display(), grouped(summary.trials)))
+}

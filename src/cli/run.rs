@@ -1,0 +1,151 @@
+//! `farm run`.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::Duration;
+
+use indicatif::{DecimalBytes, HumanDuration};
+use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
+use signal_hook::flag;
+
+use super::output::{print, tell};
+use super::progress::Progress;
+use crate::engine::Backend;
+use crate::error::{Error, Result};
+use crate::experiment::Experiment;
+use crate::model::Algorithms;
+use crate::report::table::{grouped, printable};
+use crate::report::terminal;
+use crate::run::{Runner, estimate, resources, slurm};
+use crate::store::{Shard, Store};
+
+/// Run an experiment, or resume it, and print its summary
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  farm run experiments/udg_sweep.toml")]
+pub(super) struct Arguments {
+    /// The experiment file
+    file: PathBuf,
+    /// The results folder [default: results/NAME]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Threads to use [default: what affinity, cgroup and SLURM_CPUS_PER_TASK allow]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=resources::MAX_THREADS as i64))]
+    pub(super) threads: Option<u16>,
+    /// Run share I of N even shares; I counts from 0
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Print the size of the work, with estimates of time, memory and disk, and write nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Show no progress
+    #[arg(long, short)]
+    quiet: bool,
+}
+
+pub(super) fn run(arguments: Arguments, algorithms: &Algorithms) -> Result<()> {
+    let backend = Backend::from_environment()?;
+    let experiment = super::load_checked(&arguments.file, algorithms, resources::check_memory)?;
+    let out = results_folder(arguments.out, &experiment)?;
+    let shard = arguments.shard.unwrap_or(Shard::WHOLE);
+    if arguments.dry_run {
+        return dry_run(&experiment, &out, shard, backend, algorithms);
+    }
+
+    let (signal, progress) = (catch_signals()?, Progress::new(arguments.quiet));
+    let runner = Runner {
+        out: &out,
+        shard,
+        backend,
+        algorithms,
+        signal: &signal,
+        on_event: &|event| progress.show(event),
+    };
+    let ran = runner.run(&experiment);
+    let seconds = progress.finish().as_secs_f64();
+    let trials = ran?;
+    if let signal @ 1.. = signal.load(Ordering::Relaxed) {
+        let command: Vec<String> =
+            std::env::args_os().map(|word| slurm::quoted(&word.to_string_lossy())).collect();
+        let cause = format!("interrupted; the finished work is stored in {}", out.display());
+        return Err(Error::interrupted(signal as u8, cause)
+            .fix(format!("to resume, run: {}", command.join(" "))));
+    }
+    if !arguments.quiet {
+        let (threads, rate) = (rayon::current_num_threads(), trials as f64 / seconds / 1e6);
+        tell(match trials {
+            0 => "Nothing to run: the results are there already.".to_owned(),
+            _ => format!(
+                "Ran {} trials in {seconds:.2} s: {rate:.1} million a second (threads: {threads}, {})",
+                grouped(trials),
+                backend.name()
+            ),
+        });
+    }
+    let summary = runner.summary()?;
+    if summary.experiment.trials_at_most() > experiment.trials_at_most()
+        && experiment.stop.is_none()
+    {
+        super::output::notice(
+            "the folder holds more than this file asks for, and the summary covers it all",
+        );
+    }
+    print(format_args!(
+        "{}\n\nResults: {}",
+        terminal::summary(&summary),
+        printable(&out.to_string_lossy())
+    ))
+}
+
+pub(super) fn results_folder(given: Option<PathBuf>, experiment: &Experiment) -> Result<PathBuf> {
+    let out = given.unwrap_or_else(|| Path::new("results").join(&experiment.name));
+    if out.exists() && !out.is_dir() {
+        return Err(Error::input(format!("{} is a file", out.display())).fix("give --out a folder"));
+    }
+    Ok(out)
+}
+
+/// Where the number of a SIGINT or SIGTERM will appear. A second Ctrl-C ends the program at once.
+fn catch_signals() -> Result<Arc<AtomicUsize>> {
+    let (signal, was_interrupted) =
+        (Arc::new(AtomicUsize::new(0)), Arc::new(AtomicBool::new(false)));
+    let register = || {
+        flag::register_conditional_shutdown(SIGINT, 128 + SIGINT, was_interrupted.clone())?;
+        flag::register(SIGINT, was_interrupted.clone())?;
+        flag::register_usize(SIGINT, signal.clone(), SIGINT as usize)?;
+        flag::register_usize(SIGTERM, signal.clone(), SIGTERM as usize)?;
+        // A write past the file size limit should fail with a message, not kill the process.
+        flag::register(SIGXFSZ, Arc::default())
+    };
+    register().map_err(|error| Error::failed(format!("cannot catch signals: {error}")))?;
+    Ok(signal)
+}
+
+fn dry_run(
+    experiment: &Experiment,
+    out: &Path,
+    shard: Shard,
+    backend: Backend,
+    algorithms: &Algorithms,
+) -> Result<()> {
+    Store::check(out, experiment)?;
+    let estimate = estimate::estimate(experiment, shard, backend, algorithms)?;
+    let time = match estimate.seconds {
+        ..60.0 => format!("{:.1} s", estimate.seconds.max(0.1)),
+        seconds => HumanDuration(Duration::from_secs(seconds as u64)).to_string(),
+    };
+    let mut lines = vec![
+        format!("cells      {}", grouped(experiment.cells.len() as u64)),
+        format!("scenarios  {}", grouped(estimate.scenarios)),
+        format!("trials     {}", grouped(estimate.trials)),
+        format!("time       about {time} (threads: {}, {})", rayon::current_num_threads(), backend.name()),
+        format!("memory     about {}", DecimalBytes(estimate.memory_bytes as u64)),
+        format!("disk       about {} in {}", DecimalBytes(estimate.disk_bytes as u64), printable(&out.to_string_lossy())),
+        "\nThese are for a run from nothing. Isolated nodes, where they are passed over, lower the counts.".into(),
+    ];
+    let limit = |stop: crate::experiment::Stop| {
+        format!("[stop] may add more, up to {} trials a cell.", grouped(stop.max_trials))
+    };
+    lines.extend(experiment.stop.map(limit));
+    print(lines.join("\n"))
+}

@@ -1,0 +1,154 @@
+//! `farm status`.
+
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use super::output::{TableOrJson, print, print_json};
+use crate::analysis::{self, Options};
+use crate::error::{Error, Result};
+use crate::experiment::Cell;
+use crate::model::Algorithms;
+use crate::report::table::Align::{Left, Right};
+use crate::report::table::{Table, grouped, paragraph, printable};
+use crate::store::{self, Census, Damage, Results};
+
+/// The table names this many sound files; JSON names them all.
+const LISTED_FILES: usize = 20;
+
+/// Show what is done, missing and damaged, checked against the stored checksums
+#[derive(clap::Args)]
+#[command(
+    after_help = "The exit status is 1 if a file is damaged.\n\nExample:\n  farm status results/udg_sweep"
+)]
+pub(super) struct Arguments {
+    /// The results folder
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// How to print it
+    #[arg(long, value_enum, ignore_case = true, default_value = "table")]
+    format: TableOrJson,
+}
+
+#[derive(Serialize)]
+struct Status {
+    complete: bool,
+    trials: u64,
+    /// Counts every node as a site on the instances that have no results yet.
+    missing_trials: u64,
+    cells: Vec<CellStatus>,
+    files: Vec<FileStatus>,
+    damaged: Vec<Damage>,
+}
+
+#[derive(Serialize)]
+struct CellStatus {
+    cell: String,
+    instances: u32,
+    complete_instances: u32,
+    trials: u64,
+    missing_trials: u64,
+}
+
+#[derive(Serialize)]
+struct FileStatus {
+    file: String,
+    trials: u64,
+}
+
+pub(super) fn run(arguments: Arguments, algorithms: &Algorithms) -> Result<()> {
+    let status = status(&arguments.folder, algorithms)?;
+    match arguments.format {
+        TableOrJson::Table => print(describe(&status))?,
+        TableOrJson::Json => print_json(&status)?,
+    }
+    match status.damaged.len() {
+        0 => Ok(()),
+        count => Err(Error::failed(format!("damaged files: {count}"))
+            .fix("run the experiment again: it moves them to damaged/ and redoes their work")),
+    }
+}
+
+fn status(folder: &Path, algorithms: &Algorithms) -> Result<Status> {
+    let found = store::inspect(folder)?;
+    let of_cell =
+        |cell: &Cell| cell_status(cell, cell.key(found.experiment.seed).id(), &found.census);
+    let cells: Vec<CellStatus> = found.experiment.cells.iter().map(of_cell).collect();
+    let mut complete = found.damaged.is_empty()
+        && cells.iter().all(|cell| cell.complete_instances == cell.instances);
+    if complete && found.experiment.stop.is_some() {
+        let results = Results::open(&[folder.to_owned()])?;
+        complete = analysis::summarize(&results, &Options::default(), algorithms)?.complete;
+    }
+    Ok(Status {
+        complete,
+        trials: found.census.trials(),
+        missing_trials: cells.iter().map(|cell| cell.missing_trials).sum(),
+        cells,
+        files: found.files.into_iter().map(|(file, trials)| FileStatus { file, trials }).collect(),
+        damaged: found.damaged,
+    })
+}
+
+fn cell_status(cell: &Cell, id: u64, census: &Census) -> CellStatus {
+    let extent = &cell.extent;
+    let due = |eligible| extent.scenarios(eligible) * extent.repeats;
+    let unseen = u64::from(extent.instances).saturating_sub(census.of_cell(id).count() as u64);
+    let missing =
+        || census.of_cell(id).map(|(_, count)| due(count.eligible).saturating_sub(count.trials));
+    CellStatus {
+        cell: cell.label(),
+        instances: extent.instances,
+        complete_instances: (missing().filter(|&missing| missing == 0).count() as u32)
+            .min(extent.instances),
+        trials: census.of_cell(id).map(|(_, count)| count.trials).sum(),
+        missing_trials: missing().sum::<u64>() + unseen * due(cell.graph.nodes()),
+    }
+}
+
+fn describe(status: &Status) -> String {
+    let mut cells = Table::new(&[
+        ("cell", Left),
+        ("instances done", Right),
+        ("trials done", Right),
+        ("missing", Right),
+    ]);
+    for cell in &status.cells {
+        let instances = format!("{} of {}", cell.complete_instances, cell.instances);
+        cells.row([
+            cell.cell.clone(),
+            instances,
+            grouped(cell.trials),
+            grouped(cell.missing_trials),
+        ]);
+    }
+    let mut files = Table::new(&[("sound file, in each table", Left), ("trials", Right)]);
+    for file in status.files.iter().take(LISTED_FILES) {
+        files.row([file.file.clone(), grouped(file.trials)]);
+    }
+    if let Some(rest @ [_, ..]) = status.files.get(LISTED_FILES..) {
+        files.row([
+            format!("and {} more", rest.len()),
+            grouped(rest.iter().map(|file| file.trials).sum()),
+        ]);
+    }
+    let verdict = match (status.complete, status.missing_trials) {
+        (true, _) => {
+            format!("Complete: {} trials done, and every checksum holds.", grouped(status.trials))
+        }
+        (false, 0) if status.damaged.is_empty() => {
+            "Incomplete: [stop] calls for more trials.".into()
+        }
+        (false, missing) => format!(
+            "Incomplete: {} trials done, up to {} missing.",
+            grouped(status.trials),
+            grouped(missing)
+        ),
+    };
+    let damaged: String = status
+        .damaged
+        .iter()
+        .map(|damage| printable(&format!("Damaged: {damage}")) + "\n")
+        .collect();
+    format!("{cells}\n\n{files}\n\n{damaged}{}", paragraph(&verdict))
+}

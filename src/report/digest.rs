@@ -1,0 +1,352 @@
+//! A summary in words and tables, for the terminal, Markdown and HTML to lay out.
+
+use std::collections::BTreeMap;
+
+use serde_json::Value as Json;
+
+use super::table::Align::{Left, Right};
+use super::table::{Table, grouped};
+use crate::analysis::{CellSummary, Fit, Level, StopReason, Summary};
+use crate::model::FaultKind;
+
+pub(super) struct Digest {
+    pub(super) headline: String,
+    /// What is wrong with the results, or missing from them.
+    pub(super) warnings: Vec<String>,
+    pub(super) cells: Table,
+    pub(super) details: Table,
+    pub(super) exact: Option<Table>,
+    pub(super) cell_notes: Vec<String>,
+    pub(super) fits: Option<Table>,
+    pub(super) fit_notes: Vec<String>,
+}
+
+/// Algorithm, kind, value, start and count, as words.
+pub(super) type Treatment = [Option<String>; 5];
+
+fn treatment(
+    algorithm: Option<&String>,
+    kind: Option<FaultKind>,
+    value: &Option<String>,
+    start: &Option<String>,
+    count: Option<u32>,
+) -> Treatment {
+    [
+        algorithm.cloned(),
+        kind.map(|kind| kind.name().to_owned()),
+        value.clone(),
+        start.as_ref().map(|start| format!("{start} start")),
+        count.filter(|&count| count > 1).map(|count| format!("{count} faults")),
+    ]
+}
+
+pub(super) fn cell_treatment(cell: &CellSummary) -> Treatment {
+    treatment(cell.algorithm.as_ref(), cell.kind, &cell.value, &cell.start, cell.count)
+}
+
+pub(super) fn fit_treatment(fit: &Fit) -> Treatment {
+    treatment(Some(&fit.algorithm), Some(fit.kind), &fit.value, &fit.start, fit.count)
+}
+
+/// Names a cell or fit by what sets it apart. What all of them share is said once.
+pub(super) struct Namer {
+    shared: Treatment,
+}
+
+impl Namer {
+    pub(super) fn new(summary: &Summary) -> Self {
+        let cells = summary.experiment.cells.iter();
+        let all = cells.map(|c| {
+            treatment(
+                Some(&c.algorithm),
+                Some(c.kind),
+                &c.value_label(),
+                &c.start_label(),
+                c.count(),
+            )
+        });
+        let agree = |a: Treatment, b: Treatment| {
+            std::array::from_fn(|i| a[i].clone().filter(|_| a[i] == b[i]))
+        };
+        Self { shared: all.reduce(agree).unwrap_or_default() }
+    }
+
+    pub(super) fn shared(&self) -> String {
+        self.shared.iter().flatten().cloned().collect::<Vec<_>>().join(", ")
+    }
+
+    pub(super) fn name(&self, treatment: Treatment, last: Option<&str>) -> String {
+        let own = treatment
+            .into_iter()
+            .zip(&self.shared)
+            .filter(|word| word.1.is_none())
+            .filter_map(|word| word.0);
+        own.chain(last.map(str::to_owned)).collect::<Vec<_>>().join(" ")
+    }
+}
+
+pub(super) fn decimals(value: Option<f64>, digits: usize) -> String {
+    match value {
+        Some(value) if value.abs() >= 1000.0 => format!("{value:.0}"),
+        Some(value) => format!("{value:.digits$}"),
+        None => "-".into(),
+    }
+}
+
+fn whole(value: Option<impl ToString>) -> String {
+    value.map_or("-".into(), |value| value.to_string())
+}
+
+fn half_width(interval: Option<[f64; 2]>, digits: usize) -> String {
+    decimals(interval.map(|[low, high]| (high - low) / 2.0), digits)
+}
+
+impl Digest {
+    pub(super) fn of(summary: &Summary) -> Self {
+        let namer = Namer::new(summary);
+        let plural = if summary.cells.len() == 1 { "" } else { "s" };
+        let (noun, shared) = (if summary.by.is_empty() { "cell" } else { "group" }, namer.shared());
+        let headline = format!(
+            "{}: {} trials in {} {noun}{plural}, seed {}{}{shared}",
+            summary.name,
+            grouped(summary.trials),
+            summary.cells.len(),
+            summary.seed,
+            if shared.is_empty() { "" } else { "; " },
+        );
+        let fits: Vec<&Fit> = summary.fits.iter().filter(|fit| !fit.is_repeat).collect();
+        Self {
+            headline,
+            warnings: warnings(summary),
+            cells: cells(summary, &namer),
+            details: details(summary),
+            exact: exact(summary),
+            cell_notes: cell_notes(summary),
+            fits: fit_table(&fits, &namer),
+            fit_notes: fit_notes(&fits),
+        }
+    }
+}
+
+fn warnings(summary: &Summary) -> Vec<String> {
+    let mut warnings = Vec::new();
+    if !summary.complete {
+        warnings.push(
+            "Incomplete: some of the experiment's trials are missing, and `farm run` adds them."
+                .into(),
+        );
+    }
+    warnings
+        .extend(summary.damaged.iter().map(|damage| format!("Damaged, and left out: {damage}.")));
+    let unrecovered: u64 = summary.cells.iter().map(|cell| cell.unrecovered).sum();
+    if unrecovered > 0 {
+        warnings.push(format!(
+            "{} trials were unrecovered at max_rounds = {}. A mean marked ≥ counts them so, and is a lower bound.",
+            grouped(unrecovered),
+            summary.experiment.max_rounds
+        ));
+    }
+    warnings
+}
+
+fn cells(summary: &Summary, namer: &Namer) -> Table {
+    let name = if summary.by.is_empty() { "cell".into() } else { summary.by.join(", ") };
+    let numbers =
+        ["Δ_i", "trials", "E[X]", "± 95%", "var", "p99", "max", "bound"].map(|name| (name, Right));
+    let mut table = Table::new(&[&[("#", Right), (name.as_str(), Left)], &numbers[..]].concat());
+    for (number, cell) in (1..).zip(&summary.cells) {
+        let text = |value: &Json| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        let name = match summary.by.is_empty() {
+            true => namer.name(cell_treatment(cell), cell.graph.as_deref()),
+            false => cell.key.iter().map(text).collect::<Vec<_>>().join(", "),
+        };
+        let degree = match cell.max_independent_degree.zip(cell.max_independent_degree_upper) {
+            Some((found, upper)) if found < upper => format!("{found}-{upper}"),
+            _ => whole(cell.max_independent_degree),
+        };
+        let rounds = &cell.rounds;
+        table.row([
+            number.to_string(),
+            name,
+            degree,
+            grouped(cell.trials),
+            format!(
+                "{}{}",
+                if rounds.mean_is_lower_bound { "≥" } else { "" },
+                decimals(rounds.mean, 4)
+            ),
+            half_width(rounds.mean_ci, 4),
+            decimals(rounds.variance, 2),
+            whole(rounds.p99),
+            whole(rounds.max),
+            decimals(cell.bound, 2),
+        ]);
+    }
+    table
+}
+
+fn details(summary: &Summary) -> Table {
+    let names = [
+        "#",
+        "moves",
+        "changed",
+        "max",
+        "radius",
+        "max",
+        "worst E[X]",
+        "± 95%",
+        "slowest scenario",
+        "trial",
+    ];
+    let mut table = Table::new(&names.map(|name| (name, Right)));
+    for (number, cell) in (1..).zip(&summary.cells) {
+        let (worst, slowest) = (cell.worst_scenario.as_ref(), cell.slowest.as_ref());
+        table.row([
+            number.to_string(),
+            decimals(cell.moves.mean, 2),
+            decimals(cell.changed.mean, 2),
+            whole(cell.changed.max),
+            decimals(cell.radius.mean, 2),
+            whole(cell.radius.max),
+            decimals(worst.map(|worst| worst.mean), 3),
+            half_width(worst.and_then(|worst| worst.mean_ci), 3),
+            whole(slowest.map(|slowest| &slowest.scenario)),
+            whole(slowest.map(|slowest| slowest.trial)),
+        ]);
+    }
+    table
+}
+
+fn exact(summary: &Summary) -> Option<Table> {
+    let mut table = Table::new(&["#", "E[X]", "exact", "z"].map(|name| (name, Right)));
+    for (number, cell) in (1..).zip(&summary.cells) {
+        let exact = cell.exact.as_ref();
+        let mean = exact.map_or("too large to solve".into(), |exact| decimals(Some(exact.mean), 6));
+        table.row([
+            number.to_string(),
+            decimals(cell.rounds.mean, 6),
+            mean,
+            decimals(exact.and_then(|e| e.z), 2),
+        ]);
+    }
+    summary.was_solved.then_some(table)
+}
+
+/// `#1-3, #7`, or nothing if that is every cell.
+fn which(numbers: &[usize], of: usize) -> String {
+    let stretch = |run: &[usize]| match run {
+        [first, .., last] => format!("#{first}-{last}"),
+        _ => format!("#{}", run[0]),
+    };
+    let stretches: Vec<String> = numbers.chunk_by(|a, b| a + 1 == *b).map(stretch).collect();
+    if numbers.len() == of { String::new() } else { stretches.join(", ") + ": " }
+}
+
+fn cell_notes(summary: &Summary) -> Vec<String> {
+    let mut notes: BTreeMap<String, Vec<usize>> = BTreeMap::new();
+    for (number, cell) in (1..).zip(&summary.cells) {
+        let mut note = |text: String| notes.entry(text).or_default().push(number);
+        if let Some(basis) = cell.interval.as_ref().filter(|_| cell.rounds.mean_ci.is_some()) {
+            let over = match basis.over {
+                Level::Instances => "instances, each with its own graph, start and faults",
+                Level::Sites => "sites",
+                Level::Draws => "false states",
+                Level::Trials => "trials",
+            };
+            note(match basis.holds_fixed {
+                [] => format!("Intervals are over {over}."),
+                fixed => format!(
+                    "Intervals are over {over}, with the {} held fixed. Another seed may give quite another mean: \
+                     raise `instances` to allow for that.",
+                    fixed.join(", ")
+                ),
+            });
+        }
+        if cell.unrecovered > 0 {
+            note("Has unrecovered trials.".into());
+        }
+        if cell.trials == 0 && cell.complete {
+            note("No trials: no node can take this fault, as when a graph has no edges.".into());
+        }
+        if cell.stopped_by == Some(StopReason::MaxTrials) {
+            note("Stopped at max_trials, before the interval met the stopping rule.".into());
+        }
+    }
+    notes.into_iter().map(|(note, cells)| which(&cells, summary.cells.len()) + &note).collect()
+}
+
+/// The points stray from a line by more than their errors explain.
+pub(super) fn bends(fit: &Fit) -> bool {
+    fit.line.lack_of_fit_p.is_some_and(|p| p < 0.01)
+}
+
+fn fit_table(fits: &[&Fit], namer: &Namer) -> Option<Table> {
+    let numbers =
+        ["points", "slope", "± 95%", "intercept", "± 95%", "R²"].map(|name| (name, Right));
+    let mut table = Table::new(
+        &[&[("fit of E[X]", Left), ("against", Left)], &numbers[..], &[("", Left)]].concat(),
+    );
+    for fit in fits {
+        let (line, has_slope) = (&fit.line, fit.line.slope.is_some());
+        let marks = [
+            (fit.tests_bound && has_slope, "a"),
+            (fit.note.is_some() && has_slope, "b"),
+            (bends(fit), "c"),
+            (!has_slope, "d"),
+            (fit.has_unrecovered, "e"),
+        ];
+        table.row([
+            namer.name(fit_treatment(fit), Some(fit.family)),
+            fit.x.symbol().to_owned(),
+            fit.points.to_string(),
+            decimals(line.slope, 3),
+            half_width(line.slope_ci, 3),
+            decimals(line.intercept, 3),
+            half_width(line.intercept_ci, 3),
+            decimals(line.r2, 3),
+            marks.iter().filter(|mark| mark.0).map(|mark| format!("[{}]", mark.1)).collect(),
+        ]);
+    }
+    (!fits.is_empty()).then_some(table)
+}
+
+fn fit_notes(fits: &[&Fit]) -> Vec<String> {
+    let any = |holds: fn(&Fit) -> bool| fits.iter().any(|fit| holds(fit));
+    let notes = [
+        (
+            any(|fit| fit.tests_bound && fit.line.slope.is_some()),
+            "[a] Worst faults, so this tests the paper's bound H_Δi/ln 2 + 11/2. The slope 1/ln 2 = 1.443 is \
+             only their limit at large Δ_i.",
+        ),
+        (
+            any(|fit| fit.note.is_some() && fit.line.slope.is_some()),
+            "[b] No test of the bound: these are not the worst faults, and Δ_i is mixed up with density. For a \
+             test, use \"adversarial\" at \"max-independent-degree\".",
+        ),
+        (
+            any(bends),
+            "[c] Lack of fit: the points stray from a line by more than their errors explain (p < 0.01).",
+        ),
+        (any(|fit| fit.line.slope.is_none()), "[d] Fewer than three distinct values, so no slope."),
+        (any(|fit| fit.has_unrecovered), "[e] Unrecovered trials make some of the means too low."),
+    ];
+    notes.into_iter().filter(|note| note.0).map(|note| note.1.to_owned()).collect()
+}
+
+impl Digest {
+    /// The parts in reading order.
+    pub(super) fn blocks(&self) -> Vec<Block<'_>> {
+        let tables = [Some(&self.cells), Some(&self.details), self.exact.as_ref()];
+        let mut blocks = vec![Block::Notes(&self.warnings)];
+        blocks.extend(tables.into_iter().flatten().map(Block::Table));
+        blocks.push(Block::Notes(&self.cell_notes));
+        blocks.extend(self.fits.iter().map(Block::Table).chain([Block::Notes(&self.fit_notes)]));
+        blocks.retain(|block| !matches!(block, Block::Notes([])));
+        blocks
+    }
+}
+
+pub(super) enum Block<'a> {
+    Table(&'a Table),
+    Notes(&'a [String]),
+}

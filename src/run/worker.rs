@@ -1,0 +1,173 @@
+//! One thread's loop: take work, run it, and hand the results to the shared draft.
+
+use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
+
+use arrow_array::RecordBatch;
+
+use super::pass::Shared;
+use super::queue::{Job, Queue};
+use crate::engine::{Rows, Simulator};
+use crate::error::Result;
+use crate::experiment::Keep;
+use crate::store::{Census, RowGroup, ScenarioRow, TallyRow, scenario_table};
+
+/// How long a stretch should take: short enough to end all threads together, long enough that the
+/// queue costs nothing.
+const STRETCH: Duration = Duration::from_millis(4);
+/// After this long, what is left of a stretch goes back to the queue.
+const OVERDUE: Duration = Duration::from_millis(50);
+/// Results wait at most this long in a thread.
+const HOLD: Duration = Duration::from_secs(2);
+const MAX_HELD_TALLIES: usize = 4096;
+const MAX_PIECE: u64 = 1 << 17;
+
+/// Results that have not reached the draft yet.
+#[derive(Default)]
+pub(super) struct Held {
+    since: Option<Instant>,
+    rows: Rows,
+    tallies: Vec<TallyRow>,
+    scenarios: Vec<RecordBatch>,
+    census: Census,
+}
+
+impl Held {
+    fn is_full(&self) -> bool {
+        self.rows.len() >= RowGroup::ROWS
+            || self.tallies.len() >= MAX_HELD_TALLIES
+            || self.scenarios.len() >= 256
+    }
+
+    pub(super) fn is_due(&self) -> bool {
+        self.is_full() || self.since.is_some_and(|since| since.elapsed() >= HOLD)
+    }
+
+    pub(super) fn flush(&mut self, shared: &Shared<'_>) -> Result<()> {
+        if self.since.take().is_none() {
+            return Ok(());
+        }
+        let rows = (self.rows.len() > 0).then(|| RowGroup::encode(&self.rows)).transpose()?;
+        self.rows.clear();
+        shared.add(|draft| {
+            draft.census.add_all(&std::mem::take(&mut self.census));
+            draft.tallies.append(&mut self.tallies);
+            draft.scenarios.append(&mut self.scenarios);
+            rows.map_or(Ok(()), |rows| draft.add_trials(shared.store, rows))
+        })
+    }
+}
+
+pub(super) struct Worker {
+    simulator: Simulator,
+    pub(super) held: Held,
+    /// The length of a stretch that suited each cell last time.
+    lengths: rustc_hash::FxHashMap<u64, u64>,
+}
+
+/// What one stretch came to.
+#[derive(Default)]
+struct Stretch {
+    described: Vec<ScenarioRow>,
+    trials: u64,
+    /// Positions that were run, as opposed to found stored.
+    positions: u64,
+}
+
+impl Worker {
+    pub(super) fn new(simulator: Simulator) -> Self {
+        Self { simulator, held: Held::default(), lengths: Default::default() }
+    }
+
+    pub(super) fn drain(&mut self, queue: &Queue<'_>, shared: &Shared<'_>) -> Result<()> {
+        while !shared.should_stop()
+            && let Some((job, taken)) =
+                queue.take(|job| *self.lengths.entry(job.line.id).or_insert(1))
+        {
+            let (began, mut left, mut stretch) =
+                (Instant::now(), taken.clone(), Stretch::default());
+            while !left.is_empty() && began.elapsed() < OVERDUE && !self.held.is_full() {
+                self.run_next_gap(job, &mut left, began, &mut stretch, shared)?;
+            }
+            let passed = taken.start..left.start;
+            queue.give_back(job, left);
+            shared.done.fetch_add(stretch.trials, Relaxed);
+            shared.left.fetch_sub(job.line.trials_in(&passed), Relaxed);
+
+            // Stored work is passed over in no time, so stretches lengthen until they meet new work.
+            let (length, pace) =
+                (passed.end - passed.start, STRETCH.div_duration_f64(began.elapsed()));
+            let suited = if stretch.positions == 0 {
+                u64::MAX
+            } else {
+                (stretch.positions as f64 * pace) as u64
+            };
+            self.lengths.insert(job.line.id, suited.min(length.saturating_mul(4)));
+            if stretch.trials > 0 {
+                let Job { line, scenarios } = job;
+                self.held.since.get_or_insert(began);
+                self.held.census.add(
+                    (line.id, scenarios.instance.number),
+                    scenarios.eligible(),
+                    stretch.trials,
+                );
+                self.held.scenarios.push(scenario_table::to_batch(
+                    scenarios,
+                    line.id,
+                    &stretch.described,
+                ));
+            }
+            if self.held.is_due() {
+                self.held.flush(shared)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs the first missing trials of the scenario at the front of `left`, and moves `left` on.
+    fn run_next_gap(
+        &mut self,
+        Job { line, scenarios }: &Job<'_>,
+        left: &mut Range<u64>,
+        began: Instant,
+        stretch: &mut Stretch,
+        shared: &Shared<'_>,
+    ) -> Result<()> {
+        let (index, repeats) = (left.start / line.stride, line.cell.extent.repeats);
+        let origin = index * line.stride;
+        let wanted = left.start - origin..repeats.min(left.end - origin);
+        let position_after =
+            |trial: u64| origin + if trial == repeats { line.stride } else { trial };
+        let Some(gap) = shared.store.ledger().first_gap(scenarios.id(index), wanted.clone()) else {
+            left.start = position_after(wanted.end);
+            return Ok(());
+        };
+
+        let scenario = scenarios.get(index)?;
+        let mut loaded = self.simulator.load(&scenario);
+        stretch.described.push(ScenarioRow::new(scenarios, index, &scenario, loaded.engine()));
+        let (mut next, mut piece) = (gap.start, loaded.small_piece());
+        loop {
+            let trials = next..gap.end.min((next + 1).next_multiple_of(piece));
+            let rows = (shared.keep == Keep::Trials).then_some(&mut self.held.rows);
+            let row = TallyRow {
+                scenario: scenario.id(),
+                first_trial: next,
+                tally: loaded.run(trials.clone(), rows),
+            };
+            if !self.held.tallies.last_mut().is_some_and(|last| last.try_append(&row)) {
+                self.held.tallies.push(row);
+            }
+            next = trials.end;
+            if next == gap.end || self.held.is_full() || began.elapsed() >= OVERDUE {
+                break;
+            }
+            piece *= if piece < MAX_PIECE && began.elapsed() < STRETCH { 2 } else { 1 };
+        }
+        left.start = position_after(next);
+        stretch.trials += next - gap.start;
+        stretch.positions += left.start - origin - gap.start;
+        Ok(())
+    }
+}

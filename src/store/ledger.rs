@@ -1,0 +1,154 @@
+//! What a folder holds, trial by trial, as read from its sound parts.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use super::coverage::Coverage;
+use super::folder::{Folder, PartId, Table};
+use super::receipt::{Census, Damage, InstanceId, Part, Receipt};
+use super::tables::{histograms, scenarios};
+use crate::error::Result;
+use crate::experiment::Extent;
+
+/// A part as far as it has been entered. A later generation only adds rows.
+#[derive(Default)]
+struct Entered {
+    generation: u32,
+    scenario_rows: usize,
+    tally_rows: usize,
+    census: Census,
+}
+
+#[derive(Default)]
+pub(crate) struct Ledger {
+    parts: BTreeMap<String, Entered>,
+    coverage: Coverage,
+    /// The scenarios that have their row in `scenarios`.
+    described: FxHashSet<u64>,
+    census: Census,
+}
+
+/// What a survey of a folder found wrong. A stray file belongs to no part.
+pub(super) type Findings = Vec<(Option<PartId>, Damage)>;
+
+impl Ledger {
+    /// Reads a whole folder, and changes nothing.
+    pub(super) fn survey(
+        folder: &Folder,
+        fingerprint: &str,
+        verify_trials: impl Fn(&Receipt) -> bool,
+    ) -> Result<(Self, Findings)> {
+        let (parts, strays) = {
+            let _lock = folder.lock_shared();
+            let parts = folder.parts()?;
+            let strays = folder.strays(&parts)?;
+            (parts, strays)
+        };
+        let mut findings: Findings = strays.into_iter().map(|damage| (None, damage)).collect();
+        let mut ledger = Self::default();
+        for id in parts {
+            let damage = match folder.read_part(&id, fingerprint, &verify_trials)? {
+                Ok(part) if ledger.enter(&part)? => continue,
+                Ok(_) => {
+                    let problem = "repeats work that another file holds".to_owned();
+                    Damage { file: folder.path(id.file(Table::Histograms)), problem }
+                }
+                Err(damage) => damage,
+            };
+            findings.push((Some(id), damage));
+        }
+        Ok((ledger, findings))
+    }
+
+    pub(super) fn knows(&self, id: &PartId) -> bool {
+        self.parts.get(&id.name).is_some_and(|entered| entered.generation >= id.generation)
+    }
+
+    /// Each part's name and number of trials.
+    pub(super) fn parts(&self) -> impl Iterator<Item = (&str, u64)> {
+        self.parts.iter().map(|(name, entered)| (name.as_str(), entered.census.trials()))
+    }
+
+    /// Enters the rows of `part` that are new. False, and none entered, if any repeats other work.
+    pub(super) fn enter(&mut self, part: &Part) -> Result<bool> {
+        let before = self.parts.get(&part.id.name);
+        let (scenario_rows, tally_rows) =
+            before.map_or((0, 0), |e| (e.scenario_rows, e.tally_rows));
+        let ids = part.scenarios.as_ref().map(|file| scenarios::read_ids(file, scenario_rows));
+        let ranges = part.histograms.as_ref().map(|file| histograms::read_ranges(file, tally_rows));
+        let (ids, ranges) =
+            (ids.transpose()?.unwrap_or_default(), ranges.transpose()?.unwrap_or_default());
+        if ids.iter().any(|&id| self.describes(id))
+            || ranges.iter().any(|(id, r)| self.overlaps(*id, r))
+        {
+            return Ok(false);
+        }
+        self.record(&part.id, &part.receipt.census, ids, ranges);
+        Ok(true)
+    }
+
+    /// `census` is that of the whole part; `ids` and `ranges` are its new rows.
+    pub(super) fn record(
+        &mut self,
+        id: &PartId,
+        census: &Census,
+        ids: Vec<u64>,
+        ranges: Vec<(u64, Range<u64>)>,
+    ) {
+        let entered = self.parts.entry(id.name.clone()).or_default();
+        entered.generation = id.generation;
+        entered.scenario_rows += ids.len();
+        entered.tally_rows += ranges.len();
+        for (instance, count) in &census.0 {
+            let before =
+                entered.census.0.insert(*instance, *count).map_or(0, |before| before.trials);
+            self.census.add(*instance, count.eligible, count.trials - before);
+        }
+        self.described.extend(ids);
+        ranges.into_iter().for_each(|(scenario, trials)| self.coverage.insert(scenario, trials));
+    }
+
+    pub(super) fn describes(&self, scenario: u64) -> bool {
+        self.described.contains(&scenario)
+    }
+
+    pub(super) fn overlaps(&self, scenario: u64, trials: &Range<u64>) -> bool {
+        self.coverage.overlaps(scenario, trials)
+    }
+
+    /// The first stretch of `within` that is not stored.
+    pub(crate) fn first_gap(&self, scenario: u64, within: Range<u64>) -> Option<Range<u64>> {
+        self.coverage.first_gap(scenario, within)
+    }
+
+    pub(crate) fn census(&self) -> &Census {
+        &self.census
+    }
+}
+
+impl Census {
+    /// `extent` must be the manifest's, which holds every stored trial: then counting is enough.
+    pub(crate) fn is_complete(&self, id: InstanceId, extent: &Extent) -> bool {
+        self.0
+            .get(&id)
+            .is_some_and(|count| count.trials >= extent.scenarios(count.eligible) * extent.repeats)
+    }
+}
+
+impl Folder {
+    /// Files in the tables that no receipt vouches for. A notebook would read them all the same.
+    pub(super) fn strays(&self, parts: &[PartId]) -> Result<Vec<Damage>> {
+        let known: FxHashSet<String> =
+            parts.iter().map(|id| format!("{}.parquet", id.name)).collect();
+        let mut strays = Vec::new();
+        for table in Table::ALL {
+            for name in self.list(table.name())?.into_iter().filter(|name| !known.contains(name)) {
+                let file = self.path(table.name()).join(name);
+                strays.push(Damage { file, problem: "has no receipt".into() });
+            }
+        }
+        Ok(strays)
+    }
+}

@@ -1,0 +1,29 @@
+//! A results folder: its manifest, its Parquet tables, and the atomic commits that add to them.
+//!
+//! Work is stored in *parts*: one file in each table, and a receipt with their checksums. A part
+//! exists once its receipt does, so a crash leaves all of it or none.
+
+mod coverage;
+mod draft;
+mod folder;
+mod graphs;
+mod inspect;
+mod ledger;
+mod manifest;
+mod merge;
+mod receipt;
+mod recovery;
+mod results;
+mod staging;
+mod tables;
+mod writer;
+
+pub(crate) use draft::Draft;
+pub(crate) use inspect::inspect;
+pub(crate) use merge::merge;
+pub(crate) use receipt::{Census, Damage, InstanceId, Shard};
+pub(crate) use results::Results;
+pub(crate) use tables::histograms::TallyRow;
+pub(crate) use tables::scenarios::{self as scenario_table, ScenarioRow};
+pub(crate) use tables::trials::{RowGroup, find_trial};
+pub(crate) use writer::Store;

@@ -1,0 +1,113 @@
+//! Makes a folder ready for writing, whatever state the last process left it in.
+
+use std::path::{Path, PathBuf};
+
+use super::folder::{Folder, PartId, RECEIPTS, STAGING, Table};
+use super::graphs;
+use super::ledger::Findings;
+use super::manifest::{Manifest, Uneven};
+use super::receipt::{Damage, FOREIGN};
+use super::staging::Owner;
+use crate::error::{Error, Result};
+use crate::experiment::Keep;
+
+pub(super) fn prepare(folder: &Folder, wanted: &Manifest, uneven: Uneven) -> Result<Owner> {
+    // Once before anything is written, and again under the lock.
+    combined(folder, wanted, uneven)?;
+    folder.create_subfolder(STAGING)?;
+    let _lock = folder.lock()?;
+    let (manifest, is_changed) = combined(folder, wanted, uneven)?;
+    let kept = |table: &Table| *table != Table::Trials || wanted.experiment.keep == Keep::Trials;
+    for name in Table::ALL.into_iter().filter(kept).map(Table::name).chain([RECEIPTS]) {
+        folder.create_subfolder(name)?;
+    }
+    finish_commits(folder)?;
+    Owner::clear_abandoned(folder)?;
+    graphs::save(folder, &wanted.experiment)?;
+    if is_changed {
+        manifest.write(folder)?;
+    }
+    Owner::new(folder)
+}
+
+/// The folder's manifest with `wanted` added, and whether that differs from what is stored.
+pub(super) fn combined(
+    folder: &Folder,
+    wanted: &Manifest,
+    uneven: Uneven,
+) -> Result<(Manifest, bool)> {
+    let about_folder = |error: Error| error.about(folder.root.display());
+    let Some(stored) = Manifest::read(folder)? else {
+        refuse_foreign_files(folder, wanted).map_err(about_folder)?;
+        return Ok((wanted.clone(), true));
+    };
+    let mut manifest = stored.clone();
+    manifest.absorb(wanted, uneven).map_err(about_folder)?;
+    manifest.experiment.stop = wanted.experiment.stop;
+    let is_changed = manifest != stored;
+    manifest.version.clone_from(&wanted.version);
+    Ok((manifest, is_changed))
+}
+
+/// A folder with no manifest may hold our own parts, whose manifest was lost, but no one else's.
+fn refuse_foreign_files(folder: &Folder, wanted: &Manifest) -> Result<()> {
+    let parts = folder.parts()?;
+    let mut problems = if parts.is_empty() { folder.strays(&parts)? } else { Vec::new() };
+    for id in &parts {
+        let read = folder.read_part(id, &wanted.fingerprint(), |_| false)?;
+        problems.extend(read.err().filter(|damage| damage.problem == FOREIGN));
+    }
+    // Another process may have started the folder since the manifest was looked for.
+    match problems.first().filter(|_| matches!(Manifest::read(folder), Ok(None))) {
+        Some(damage) => Err(Error::input(format!("it has no manifest, and {damage}"))
+            .fix("give this experiment a folder of its own with --out")),
+        None => Ok(()),
+    }
+}
+
+/// The second half of a commit. Doing it again does no harm.
+pub(super) fn move_in(folder: &Folder, id: &PartId, replaced: Option<&PartId>) -> Result<()> {
+    Table::ALL
+        .into_iter()
+        .try_for_each(|table| folder.rename(&id.staged(table), &id.file(table)))?;
+    if let Some(replaced) = replaced {
+        // A file that this generation left as it was must be in place before its receipt goes.
+        Table::ALL.into_iter().for_each(|table| folder.sync(table.name()));
+        let _ = std::fs::remove_file(folder.path(replaced.receipt()));
+    }
+    Ok(())
+}
+
+/// Moves in the files of every receipt that a crash cut short, oldest generation first.
+fn finish_commits(folder: &Folder) -> Result<()> {
+    let staged: rustc_hash::FxHashSet<PathBuf> =
+        folder.list(STAGING)?.into_iter().map(|name| Path::new(STAGING).join(name)).collect();
+    let mut receipts = folder.receipts()?;
+    receipts.sort_unstable();
+    for (index, id) in receipts.iter().enumerate() {
+        let replaced = receipts[..index].last().filter(|earlier| earlier.name == id.name);
+        if replaced.is_some() || Table::ALL.iter().any(|&table| staged.contains(&id.staged(table)))
+        {
+            move_in(folder, id, replaced)?;
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn set_aside(folder: &Folder, findings: Findings) -> Result<Vec<Damage>> {
+    if findings.is_empty() {
+        return Ok(Vec::new());
+    }
+    let _lock = folder.lock()?;
+    for (part, damage) in &findings {
+        let files = match part {
+            // The receipt goes last: without it the files would be strays, and still be read.
+            Some(id) => {
+                Table::ALL.iter().rev().map(|&table| id.file(table)).chain([id.receipt()]).collect()
+            }
+            None => vec![damage.file.strip_prefix(&folder.root).unwrap_or(&damage.file).to_owned()],
+        };
+        files.iter().try_for_each(|file| folder.set_aside(file))?;
+    }
+    Ok(findings.into_iter().map(|finding| finding.1).collect())
+}

@@ -1,0 +1,165 @@
+//! The Parquet tables. Integers are 64-bit and signed, so that sums in a notebook do not overflow.
+
+mod encoding;
+pub(super) mod histograms;
+pub(crate) mod scenarios;
+pub(super) mod trials;
+
+use std::fs::File;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use arrow_array::cast::AsArray;
+use arrow_array::types::Int64Type;
+use arrow_array::{ArrayRef, Int64Array, RecordBatch};
+use bytes::Bytes;
+use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder};
+use parquet::arrow::arrow_writer::ArrowWriterOptions;
+use parquet::arrow::{ArrowWriter, ProjectionMask};
+use parquet::basic::Compression;
+use parquet::column::writer::ColumnCloseResult;
+use parquet::errors::ParquetError;
+use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaDataReader};
+use parquet::file::properties::{EnabledStatistics, WriterProperties};
+use parquet::file::reader::ChunkReader;
+use parquet::file::writer::SerializedFileWriter;
+use parquet::schema::types::TypePtr;
+
+use super::staging::StagedFile;
+use crate::error::{Error, Result};
+
+/// For a table that passed its checksum, or was never on the disk.
+pub(super) fn broken(error: impl std::fmt::Display) -> Error {
+    Error::failed(format!("cannot process a Parquet table: {error}"))
+}
+
+pub(super) fn integers(values: impl Iterator<Item = u64>) -> ArrayRef {
+    Arc::new(Int64Array::from_iter_values(values.map(|value| value as i64)))
+}
+
+/// From columns, each with its name and whether it can be null.
+pub(super) fn batch<'a>(
+    columns: impl IntoIterator<Item = (&'a str, ArrayRef, bool)>,
+) -> RecordBatch {
+    RecordBatch::try_from_iter_with_nullable(columns).expect("columns of one length")
+}
+
+/// The values of an integer column. They mean nothing where it is null.
+fn column<'a>(batch: &'a RecordBatch, name: &str) -> Result<&'a Int64Array> {
+    let column =
+        batch.column_by_name(name).and_then(|column| column.as_primitive_opt::<Int64Type>());
+    column.ok_or_else(|| broken(format_args!("it has no integer column `{name}`")))
+}
+
+/// A whole Parquet file, or `None` for no rows.
+pub(super) fn encode(batches: impl IntoIterator<Item = RecordBatch>) -> Result<Option<Vec<u8>>> {
+    let mut batches = batches.into_iter().filter(|batch| batch.num_rows() > 0).peekable();
+    let Some(first) = batches.peek() else { return Ok(None) };
+    let properties = WriterProperties::builder()
+        .set_compression(Compression::SNAPPY)
+        .set_statistics_enabled(EnabledStatistics::None)
+        .set_column_statistics_enabled("scenario".into(), EnabledStatistics::Chunk)
+        .set_column_dictionary_enabled("scenario".into(), false)
+        .set_offset_index_disabled(true);
+    let options = ArrowWriterOptions::new()
+        .with_properties(properties.build())
+        .with_skip_arrow_metadata(true);
+    let mut writer =
+        ArrowWriter::try_new_with_options(Vec::new(), first.schema(), options).map_err(broken)?;
+    batches.try_for_each(|batch| writer.write(&batch)).map_err(broken)?;
+    writer.into_inner().map(Some).map_err(broken)
+}
+
+/// The rows after the first `skip`, with the given columns or all of them.
+pub(super) fn read(
+    file: impl ChunkReader + 'static,
+    columns: Option<&[&str]>,
+    skip: usize,
+) -> Result<ParquetRecordBatchReader> {
+    let builder = ParquetRecordBatchReaderBuilder::try_new(file).map_err(broken)?;
+    let only =
+        |names: &[&str]| ProjectionMask::columns(builder.parquet_schema(), names.iter().copied());
+    let mask = columns.map_or(ProjectionMask::all(), only);
+    builder.with_projection(mask).with_offset(skip).with_batch_size(4096).build().map_err(broken)
+}
+
+/// Writes a file from column chunks that are encoded already.
+pub(super) struct TableWriter {
+    writer: SerializedFileWriter<StagedFile>,
+}
+
+impl TableWriter {
+    pub(super) fn new(file: StagedFile, schema: TypePtr) -> Result<Self> {
+        let path = file.path().to_owned();
+        let writer = SerializedFileWriter::new(file, schema, Arc::default());
+        Ok(Self { writer: writer.map_err(|error| Error::unwritable(&path, cause(error)))? })
+    }
+
+    pub(super) fn file(&self) -> &StagedFile {
+        self.writer.inner()
+    }
+
+    pub(super) fn append(&mut self, chunks: Vec<(Bytes, ColumnChunkMetaData)>) -> Result<()> {
+        let rows = chunks[0].1.num_values();
+        self.append_row_group(rows, chunks.iter().map(|(bytes, metadata)| (bytes, metadata)))
+    }
+
+    /// Copies every row group, without decoding it.
+    pub(super) fn append_file(&mut self, file: &File) -> Result<()> {
+        let metadata = ParquetMetaDataReader::new().parse_and_finish(file).map_err(broken)?;
+        metadata.row_groups().iter().try_for_each(|group| {
+            self.append_row_group(
+                group.num_rows(),
+                group.columns().iter().map(|chunk| (file, chunk)),
+            )
+        })
+    }
+
+    fn append_row_group<'a, R: ChunkReader + 'a>(
+        &mut self,
+        rows: i64,
+        chunks: impl Iterator<Item = (&'a R, &'a ColumnChunkMetaData)>,
+    ) -> Result<()> {
+        let write = || {
+            let mut group = self.writer.next_row_group()?;
+            for (source, metadata) in chunks {
+                let closed = ColumnCloseResult {
+                    bytes_written: metadata.compressed_size() as u64,
+                    rows_written: rows as u64,
+                    metadata: metadata.clone(),
+                    bloom_filter: None,
+                    column_index: None,
+                    offset_index: None,
+                };
+                group.append_column(source, closed)?;
+            }
+            group.close().map(drop)
+        };
+        write().map_err(|error| Error::unwritable(self.file().path(), cause(error)))
+    }
+
+    pub(super) fn finish(self) -> Result<StagedFile> {
+        let path = self.file().path().to_owned();
+        self.writer.into_inner().map_err(|error| Error::unwritable(&path, cause(error)))
+    }
+
+    /// The rows of `sources`, which share a schema, one after the other.
+    pub(super) fn concatenate(into: StagedFile, sources: &[PathBuf; 2]) -> Result<StagedFile> {
+        let open =
+            |path: &PathBuf| File::open(path).map_err(|error| Error::unwritable(path, error));
+        let files = [open(&sources[0])?, open(&sources[1])?];
+        let metadata = ParquetMetaDataReader::new().parse_and_finish(&files[0]).map_err(broken)?;
+        let mut writer =
+            Self::new(into, metadata.file_metadata().schema_descr().root_schema_ptr())?;
+        files.iter().try_for_each(|file| writer.append_file(file))?;
+        writer.finish()
+    }
+}
+
+/// The system's own words, such as "No space left on device".
+fn cause(error: ParquetError) -> String {
+    match error {
+        ParquetError::External(inner) => inner.to_string(),
+        other => other.to_string(),
+    }
+}

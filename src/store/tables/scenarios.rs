@@ -1,0 +1,191 @@
+//! The `scenarios` table: one row for each scenario.
+
+use std::sync::Arc;
+
+use arrow_array::{
+    Array, ArrayRef, BooleanArray, Float64Array, Int64Array, RecordBatch, StringArray,
+};
+use arrow_select::filter::filter_record_batch;
+use bytes::Bytes;
+use rustc_hash::FxHashSet;
+use serde_json::Value as Json;
+
+use super::{batch, broken, column, integers, read};
+use crate::engine::Engine;
+use crate::error::Result;
+use crate::experiment::{Cell, Scenarios};
+use crate::graph::Node;
+use crate::graph::independent::Bounds;
+use crate::model::Scenario;
+use crate::store::InstanceId;
+
+/// What differs between the scenarios of one cell and instance.
+pub(crate) struct ScenarioRow {
+    id: u64,
+    engine: Engine,
+    site: Option<Site>,
+}
+
+struct Site {
+    node: Node,
+    draw: u32,
+    false_state: String,
+    other_faults: Option<String>,
+    to: Option<Node>,
+    degree: u32,
+    independent_degree: Bounds,
+    conflicts: Option<u32>,
+}
+
+impl ScenarioRow {
+    pub(crate) fn new(
+        among: &Scenarios<'_>,
+        index: u64,
+        scenario: &Scenario<'_>,
+        engine: Engine,
+    ) -> Self {
+        let (fault, automaton) = (&scenario.fault, scenario.setting.automaton);
+        let site = among.place(index).zip(fault.site()).map(|((node, draw), (_, state))| {
+            let others = fault.false_states().skip(1);
+            let others: Vec<_> =
+                others.map(|(node, state)| format!("{node}: {}", automaton.label(state))).collect();
+            Site {
+                node,
+                draw,
+                false_state: automaton.label(state),
+                other_faults: (!others.is_empty()).then(|| others.join("; ")),
+                to: fault.receiver(),
+                degree: scenario.setting.graph.degree(node),
+                independent_degree: among.instance.degrees().at(node),
+                conflicts: scenario.conflicts(),
+            }
+        });
+        Self { id: scenario.id(), engine, site }
+    }
+}
+
+/// The graph parameters that have a column, with its name where that is another.
+const REAL_PARAMETERS: [(&str, &str); 3] =
+    [("avg_degree", "avg_degree"), ("link_radius", "radius"), ("p", "p")];
+const WHOLE_PARAMETERS: [&str; 4] = ["leaves", "rows", "cols", "m"];
+const FLAG_PARAMETERS: [&str; 2] = ["torus", "diagonals"];
+const TEXT_PARAMETERS: [&str; 2] = ["path", "format"];
+
+/// The rows, all of them scenarios `among` these, as a piece of the table.
+pub(crate) fn to_batch(among: &Scenarios<'_>, cell_id: u64, rows: &[ScenarioRow]) -> RecordBatch {
+    let (cell, instance, graph): (&Cell, _, _) = (among.cell, among.instance, among.setting.graph);
+    let each = || rows.iter();
+    let sites = || each().map(|row| row.site.as_ref());
+    let text =
+        |value: Option<&str>| Arc::new(StringArray::from_iter(each().map(|_| value))) as ArrayRef;
+    let number = |value: u64| integers(each().map(|_| value));
+    let optional =
+        |value: Option<i64>| Arc::new(Int64Array::from_iter(each().map(|_| value))) as ArrayRef;
+    let of_site = |get: fn(&Site) -> Option<u32>| {
+        Arc::new(Int64Array::from_iter(sites().map(|site| site.and_then(get).map(i64::from))))
+            as ArrayRef
+    };
+    let site_text = |get: fn(&Site) -> Option<&str>| {
+        Arc::new(StringArray::from_iter(sites().map(|site| site.and_then(get)))) as ArrayRef
+    };
+    let names = sites().map(|site| instance.node_name(site?.node));
+    let engines = each().map(|row| row.engine.name());
+    let parameters = cell.graph.parameters();
+    let parameter = |name: &str| parameters.get(name).unwrap_or(&Json::Null);
+
+    let mut columns = vec![
+        ("scenario", integers(each().map(|row| row.id)), false),
+        ("cell", number(cell_id), false),
+        ("algorithm", text(Some(&cell.algorithm)), false),
+        ("family", text(Some(cell.graph.family())), false),
+        ("graph", text(Some(&cell.graph.label())), false),
+        ("instance", number(instance.number.into()), false),
+        ("n", number(graph.node_count().into()), false),
+        ("edges", number(graph.edge_count()), false),
+    ];
+    columns.extend(REAL_PARAMETERS.map(|(column, name)| {
+        let value = parameter(name).as_f64();
+        (column, Arc::new(Float64Array::from_iter(each().map(|_| value))) as ArrayRef, true)
+    }));
+    columns.extend(WHOLE_PARAMETERS.map(|name| (name, optional(parameter(name).as_i64()), true)));
+    columns.extend(FLAG_PARAMETERS.map(|name| {
+        let value = parameter(name).as_bool();
+        (name, Arc::new(BooleanArray::from_iter(each().map(|_| value))) as ArrayRef, true)
+    }));
+    columns.extend(TEXT_PARAMETERS.map(|name| (name, text(parameter(name).as_str()), true)));
+    columns.extend([
+        ("max_degree", number(graph.max_degree().into()), false),
+        ("max_independent_degree", number(instance.degrees().max().found.into()), false),
+        ("max_independent_degree_upper", number(instance.degrees().max().upper.into()), false),
+        ("start", text(cell.start_label().as_deref()), true),
+        ("kind", text(Some(cell.kind.name())), false),
+        ("value", text(cell.value_label().as_deref()), true),
+        ("count", optional(cell.count().map(i64::from)), true),
+        ("node", of_site(|site| Some(site.node)), true),
+        ("node_name", Arc::new(StringArray::from_iter(names)), true),
+        ("draw", of_site(|site| Some(site.draw)), true),
+        ("false_state", site_text(|site| Some(&site.false_state)), true),
+        ("other_faults", site_text(|site| site.other_faults.as_deref()), true),
+        ("to", of_site(|site| site.to), true),
+        ("degree", of_site(|site| Some(site.degree)), true),
+        ("independent_degree", of_site(|site| Some(site.independent_degree.found)), true),
+        ("independent_degree_upper", of_site(|site| Some(site.independent_degree.upper)), true),
+        ("conflicts", of_site(|site| site.conflicts), true),
+        ("engine", Arc::new(StringArray::from_iter_values(engines)), false),
+    ]);
+    batch(columns)
+}
+
+fn keep_rows(batch: &RecordBatch, mut wanted: impl FnMut(u64) -> bool) -> Result<RecordBatch> {
+    let mask: Vec<bool> =
+        column(batch, "scenario")?.values().iter().map(|&id| wanted(id as u64)).collect();
+    filter_record_batch(batch, &mask.into()).map_err(broken)
+}
+
+/// A file with one row for each scenario that `is_new`, and their ids.
+pub(in crate::store) fn encode_new(
+    batches: &[RecordBatch],
+    is_new: impl Fn(u64) -> bool,
+) -> Result<(Vec<u64>, Option<Vec<u8>>)> {
+    let mut ids = FxHashSet::default();
+    let kept = batches.iter().map(|batch| keep_rows(batch, |id| is_new(id) && ids.insert(id)));
+    let file = super::encode(kept.collect::<Result<Vec<_>>>()?)?;
+    Ok((ids.into_iter().collect(), file))
+}
+
+pub(in crate::store) fn read_rows(
+    file: &Bytes,
+    wanted: impl Fn(u64) -> bool,
+) -> Result<Vec<RecordBatch>> {
+    read(file.clone(), None, 0)?.map(|batch| keep_rows(&batch.map_err(broken)?, &wanted)).collect()
+}
+
+/// The ids of the rows after the first `skip`.
+pub(in crate::store) fn read_ids(file: &Bytes, skip: usize) -> Result<Vec<u64>> {
+    let mut ids = Vec::new();
+    for batch in read(file.clone(), Some(&["scenario"]), skip)? {
+        ids.extend(
+            column(&batch.map_err(broken)?, "scenario")?.values().iter().map(|&id| id as u64),
+        );
+    }
+    Ok(ids)
+}
+
+/// Visits each scenario's id, its cell and instance, and its site and draw.
+pub(in crate::store) fn for_each_place(
+    file: &Bytes,
+    mut visit: impl FnMut(u64, InstanceId, Option<(Node, u32)>),
+) -> Result<()> {
+    const NAMES: [&str; 5] = ["scenario", "cell", "instance", "node", "draw"];
+    for batch in read(file.clone(), Some(&NAMES), 0)? {
+        let batch = batch.map_err(broken)?;
+        let columns = NAMES.iter().map(|name| column(&batch, name)).collect::<Result<Vec<_>>>()?;
+        for row in 0..batch.num_rows() {
+            let [id, cell, instance, node, draw] =
+                std::array::from_fn(|index| columns[index].value(row));
+            let place = columns[3].is_valid(row).then_some((node as Node, draw as u32));
+            visit(id as u64, (cell as u64, instance as u32), place);
+        }
+    }
+    Ok(())
+}
