@@ -7,6 +7,6 @@ mod stopping;
 mod summary;
 
 pub(crate) use fit::{Fit, Predictor};
-pub(crate) use interval::{Basis, Level};
+pub(crate) use interval::Level;
 pub(crate) use stopping::StopReason;
 pub(crate) use summary::{CellSummary, Options, Summary, summarize};

@@ -3,18 +3,19 @@
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
+use serde::{Serialize, Serializer};
 use serde_json::{Value as Json, json};
 
 use super::output::{self, TableOrJson};
 use crate::error::{Error, Result};
-use crate::exact::{self, Metrics, Recovery, Refusal, prism};
+use crate::exact::{self, Metrics, Moments, Recovery, Refusal, prism};
 use crate::experiment::{Cell, Experiment, Instance, Scenarios};
 use crate::graph::Node;
 use crate::model::Algorithms;
 use crate::report::table::{Align, Table, grouped, paragraph};
 
 /// Every answer is held until all are printed.
-const MAX_SCENARIOS: u64 = 1_000_000;
+const MAX_SCENARIOS: u64 = 200_000;
 
 /// Solve each scenario of an experiment exactly, as an absorbing Markov chain
 #[derive(clap::Args)]
@@ -40,6 +41,21 @@ struct Answer {
     site: Option<Site>,
     /// The chain's transient states, and what it says.
     solved: Result<(usize, Metrics), Refusal>,
+}
+
+#[derive(Serialize)]
+struct Document<'a> {
+    complete: bool,
+    scenarios: Vec<Row<'a>>,
+}
+
+/// Turned into JSON only while it is written, to save memory.
+struct Row<'a>(&'a Cell, &'a Answer);
+
+impl Serialize for Row<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        to_json(self.0, self.1).serialize(serializer)
+    }
 }
 
 /// Where a fault strikes. Nodes go by the graph's own ids.
@@ -100,11 +116,9 @@ pub(super) fn run(arguments: Arguments, algorithms: &Algorithms) -> Result<()> {
             output::print(tables.join("\n\n"))?;
         }
         TableOrJson::Json => {
-            let rows = cells.flat_map(|(cell, answers)| answers.iter().map(|a| to_json(cell, a)));
-            let scenarios: Vec<Json> = rows.collect();
-            output::print_json(
-                &json!({ "complete": refusals.is_empty(), "scenarios": scenarios }),
-            )?;
+            let scenarios = cells.flat_map(|(cell, all)| all.iter().map(move |one| Row(cell, one)));
+            let (complete, scenarios) = (refusals.is_empty(), scenarios.collect());
+            output::print_json(&Document { complete, scenarios })?;
         }
     }
 
@@ -123,7 +137,9 @@ pub(super) fn run(arguments: Arguments, algorithms: &Algorithms) -> Result<()> {
     }
     let Some(first) = refusals.first() else { return Ok(()) };
     let fix = match first {
-        Refusal::States(_) | Refusal::Transitions(_) => ", or raise --max-states",
+        Refusal::States(_) | Refusal::Outcomes(_) | Refusal::Transitions(_) => {
+            ", or raise --max-states"
+        }
         _ => "",
     };
     let (refused, total) = (refusals.len(), all().count());
@@ -179,7 +195,10 @@ fn solve(
 fn to_json(cell: &Cell, answer: &Answer) -> Json {
     let site = answer.site.as_ref();
     let metrics = answer.solved.as_ref().ok().map(|solved| &solved.1);
-    let rounds = |Metrics { rounds, distribution, .. }: &Metrics| json!({ "mean": rounds.mean, "variance": rounds.variance, "pmf": distribution.pmf });
+    let rounds = |metrics: &Metrics| {
+        let Moments { mean, variance } = metrics.rounds;
+        json!({ "mean": mean, "variance": variance, "pmf": metrics.distribution.pmf })
+    };
     json!({
         "scenario": answer.id.to_string(),
         "algorithm": cell.algorithm,

@@ -39,8 +39,8 @@ impl Engine {
 /// Under `auto`, `a2` is packed while at most this many nodes may move. Most of a larger region
 /// lies still in most trials, and the frontier engine visits only those that do not.
 const AUTO_A2_NODES: usize = 1024;
-/// Under `auto`, an arbitrary start is packed up to this many nodes, at about a kilobyte each.
-pub(crate) const AUTO_ARBITRARY_NODES: u32 = 1 << 18;
+/// Under `auto`, an arbitrary start is packed up to this many nodes, at about 2.5 kB each.
+pub(crate) const AUTO_ARBITRARY_NODES: u32 = 1 << 17;
 /// ... and, for colourings, up to this average degree: a crowded palette rejects too many draws.
 const AUTO_ARBITRARY_DEGREE: u64 = 64;
 
@@ -98,7 +98,7 @@ impl Loaded<'_> {
     /// A number of trials that takes little time, and wastes none.
     pub(crate) fn small_piece(&self) -> u64 {
         match self.engine {
-            Engine::Packed => (128 / self.simulator.packed.members() as u64).max(1) * BATCH,
+            Engine::Packed => (64 / self.simulator.packed.members() as u64).max(1) * BATCH,
             _ => 1,
         }
     }

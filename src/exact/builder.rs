@@ -2,42 +2,16 @@
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use xxhash_rust::xxh3::xxh3_128;
 
 use super::chain::{Chain, Index, Row};
-use super::colors::{History, Palettes};
+use super::colors::{History, Palettes, Prospect};
+use super::exemplar::{Change, Exemplar, Mover};
 use super::region::{Local, Region};
 use super::round::{self, Law, Mask, Outcomes, members};
 use super::{Budget, Lumping, MAX_MOVERS, Refusal};
 use crate::graph::Node;
 use crate::model::{Fault, Scenario, State};
-
-/// A node that is not as it was when round 1 began.
-#[derive(Clone, Copy)]
-pub(super) struct Change {
-    pub(super) local: Local,
-    pub(super) state: State,
-    /// Kept only for nodes that lumping makes nameless.
-    pub(super) has_moved: bool,
-}
-
-/// The configuration that stands for one state of the chain.
-#[derive(Default)]
-pub(super) struct Exemplar {
-    pub(super) changes: Box<[Change]>,
-    /// How many nodes the key took to be able to move, where colours are lumped.
-    awake: usize,
-    /// Filled in when the state's row is, if all metrics are wanted.
-    pub(super) movers: Box<[Mover]>,
-    /// The probability of the outcomes that the row is conditioned on.
-    pub(super) weight: f64,
-}
-
-pub(super) struct Mover {
-    pub(super) local: Local,
-    pub(super) probability: f64,
-    /// Whether it is nameless, and has not moved before.
-    pub(super) is_new: bool,
-}
 
 /// The nodes that take part in one step, and the rest of the configuration.
 struct Stage<'a> {
@@ -55,13 +29,13 @@ struct Stage<'a> {
 
 pub(super) struct Builder<'a> {
     pub(super) region: Region<'a>,
-    lumping: Lumping,
+    pub(super) lumping: Lumping,
     all_metrics: bool,
     budget: Budget,
     /// Nodes that may be able to move although nothing near them has changed.
     suspects: Vec<Local>,
-    /// `None` for silent configurations.
-    indices: FxHashMap<Box<[u64]>, Option<Index>>,
+    /// By a 128-bit hash of the key. `None` for silent configurations.
+    indices: FxHashMap<u128, Option<Index>>,
     pub(super) exemplars: Vec<Exemplar>,
     unexplored: Vec<Index>,
     key: Vec<u64>,
@@ -117,7 +91,7 @@ impl<'a> Builder<'a> {
                 let awake = this.awake(&changes, None)?;
                 let (mut stage, mut row) = (this.stage(awake, &changes), Row::default());
                 let states = stage.states.clone();
-                row.add(this.index(&mut stage, &states)?, 1.0);
+                this.add(&mut row, &mut stage, &states, 1.0)?;
                 Ok(row)
             }
             Fault::Arbitrary => {
@@ -133,9 +107,8 @@ impl<'a> Builder<'a> {
 
     /// Fills in the row of every state that was entered, or that those lead to.
     pub(super) fn explore(&mut self) -> Result<(), Refusal> {
-        let mut next = 0;
-        while let Some(&index) = self.unexplored.get(next) {
-            next += 1;
+        // Newest first: those lead to the most new states, so a chain too large shows it soonest.
+        while let Some(index) = self.unexplored.pop() {
             let changes = self.exemplars[index as usize].changes.clone();
             self.within(&changes, |this| {
                 let awake = this.awake(&changes, None)?;
@@ -150,7 +123,6 @@ impl<'a> Builder<'a> {
                 Ok(())
             })?;
         }
-        self.unexplored.clear();
         Ok(())
     }
 
@@ -158,7 +130,7 @@ impl<'a> Builder<'a> {
     fn mislead(&mut self, changes: &[Change], fault: &Fault) -> Result<Row, Refusal> {
         let mut locals = self.awake(changes, Some(fault))?;
         if locals.is_empty() && self.region.setting.start.restless().is_empty() {
-            return Ok(Row { edges: Vec::new(), exit: 1.0 });
+            return Ok(Row { exit: 1.0, ..Row::default() });
         }
         // The sender takes part even if it cannot move, because others may draw its true colour.
         let sender = fault.site().map(|(node, _)| self.region.local(node));
@@ -172,13 +144,14 @@ impl<'a> Builder<'a> {
         self.exemplars.push(Exemplar { changes: changes.into(), ..Exemplar::default() });
         let was_silent = self.region.setting.start.restless().is_empty();
         let mut row = self.row(&mut stage, &laws, was_silent)?;
-        let stays = |(law, &state)| (1.0 - round::moving(law, state)).max(0.0);
-        let harmless: f64 = laws.iter().zip(&stage.states).map(stays).product();
-        let exit = if was_silent && harmless > 1e-15 { harmless } else { 0.0 };
-        row.exit /= 1.0 - exit;
-        row.edges.iter_mut().for_each(|edge| edge.1 /= 1.0 - exit);
+        let moving = || laws.iter().zip(&stage.states).map(|(law, &now)| round::moving(law, now));
+        let harmless: f64 = moving().map(|probability| (1.0 - probability).max(0.0)).product();
+        // A sum of probabilities can fall short of 1 by rounding alone.
+        let exit = if was_silent && harmless > 1e-14 { harmless } else { 0.0 };
+        let shares = row.edges.iter_mut().map(|edge| &mut edge.1);
+        shares.chain([&mut row.exit, &mut row.next_moves]).for_each(|share| *share /= 1.0 - exit);
         self.record(index, &stage, &laws, row, 1.0 - exit);
-        Ok(Row { edges: vec![(index, 1.0 - exit)], exit })
+        Ok(Row { edges: vec![(index, 1.0 - exit)], exit, next_moves: moving().sum() })
     }
 
     /// Runs `work` while the region holds the configuration with these changes.
@@ -239,16 +212,17 @@ impl<'a> Builder<'a> {
 
     fn laws(&mut self, stage: &Stage<'_>, message: Option<&Fault>) -> Result<Vec<Law>, Refusal> {
         let automaton = self.region.setting.automaton;
+        let law =
+            |&local| round::law(automaton, &self.region.view(local, message), &mut self.budget);
+        let laws: Vec<Law> = stage.locals.iter().map(law).collect::<Result<_, _>>()?;
+        let Some(palettes) = &stage.palettes else { return Ok(laws) };
         let false_state = message.and_then(Fault::site).map(|site| site.1);
         let held: SmallVec<[State; 8]> = stage.states.iter().copied().chain(false_state).collect();
-        let law = |(at, &local)| {
-            let law = round::law(automaton, &self.region.view(local, message), &mut self.budget)?;
-            Ok(match &stage.palettes {
-                Some(palettes) => palettes.join_choices(at, law, &held),
-                None => law,
-            })
-        };
-        stage.locals.iter().enumerate().map(law).collect()
+        // The sender of a false message does not draw now, but may later.
+        let may_draw = |at: usize| Mask::from(laws[at].len() > 1 || message.is_some()) << at;
+        let drawing = (0..laws.len()).fold(0, |drawing, at| drawing | may_draw(at));
+        let join = |(at, law)| palettes.join_choices(at, law, drawing, &held);
+        Ok(laws.into_iter().enumerate().map(join).collect())
     }
 
     /// Sets of twins that are in the same position, the largest first.
@@ -282,7 +256,7 @@ impl<'a> Builder<'a> {
         let mut row = Row::default();
         for (next, probability) in Outcomes::of(laws, &groups, &mut self.budget)?.iter() {
             if !(must_move && next == stage.states) {
-                row.add(self.index(stage, next)?, probability);
+                self.add(&mut row, stage, next, probability)?;
             }
         }
         row.merge_repeats();
@@ -290,6 +264,7 @@ impl<'a> Builder<'a> {
     }
 
     fn record(&mut self, index: Index, stage: &Stage<'_>, laws: &[Law], row: Row, weight: f64) {
+        self.exemplars[index as usize].next_moves = row.next_moves;
         self.chain.set_row(index, row);
         if self.all_metrics {
             let mover = |(at, law)| Mover {
@@ -303,22 +278,25 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// The state in which the stage's nodes hold `next`, or `None` if that is silent.
-    fn index(&mut self, stage: &mut Stage<'_>, next: &[State]) -> Result<Option<Index>, Refusal> {
+    /// Adds to `row` the outcome in which the stage's nodes hold `next`.
+    fn add(
+        &mut self,
+        row: &mut Row,
+        stage: &mut Stage<'_>,
+        next: &[State],
+        probability: f64,
+    ) -> Result<(), Refusal> {
         let differs = |at: usize| Mask::from(next[at] != stage.states[at]) << at;
         let stepped = (0..next.len()).fold(0, |stepped, at| stepped | differs(at));
         let moved = stage.moved | stepped & stage.watched;
         let mut key = std::mem::take(&mut self.key);
         key.clear();
-        let mut awake = 0;
+        let mut prospect = Prospect::default();
         if let Some(palettes) = &mut stage.palettes {
             let distances = &stage.distances[..];
             key.push(members(moved).map(|at| distances[at]).fold(stage.reach, u32::max).into());
-            awake = palettes.key(
-                next,
-                self.all_metrics.then_some(History { moved, distances }),
-                &mut key,
-            );
+            let history = self.all_metrics.then_some(History { moved, distances });
+            prospect = palettes.key(next, history, &mut key);
         } else {
             for Change { local, state, has_moved } in self.changes(stage, next, moved) {
                 let name = self.twins(local).unwrap_or(self.region.node(local));
@@ -326,10 +304,12 @@ impl<'a> Builder<'a> {
             }
             key.sort_unstable();
         }
-        let index = match self.indices.get(&key[..]) {
+        let (hash, Prospect { awake, moves }) = (xxh3_128(bytemuck::cast_slice(&key)), prospect);
+        self.key = key;
+        let index = match self.indices.get(&hash) {
             Some(&index) => index,
             None => {
-                self.budget.hold(self.indices.len() + 1)?;
+                self.budget.hold(self.indices.len() + 1, Refusal::States)?;
                 let is_awake = awake > 0 || !self.is_silent(stage, next, stepped);
                 let index = is_awake.then_some(self.exemplars.len() as Index);
                 if let Some(index) = index {
@@ -337,12 +317,13 @@ impl<'a> Builder<'a> {
                     self.exemplars.push(Exemplar { changes, awake, ..Exemplar::default() });
                     self.unexplored.push(index);
                 }
-                self.indices.insert(key[..].into(), index);
+                self.indices.insert(hash, index);
                 index
             }
         };
-        self.key = key;
-        Ok(index)
+        row.add(index, probability);
+        row.next_moves += probability * moves;
+        Ok(())
     }
 
     fn changes(&self, stage: &Stage<'_>, next: &[State], moved: Mask) -> SmallVec<[Change; 32]> {

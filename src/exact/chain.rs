@@ -19,6 +19,8 @@ pub(crate) struct Row {
     pub(super) edges: Vec<(Index, f64)>,
     /// The probability of absorption.
     pub(super) exit: f64,
+    /// The moves expected in the round after this step, where the states do not tell them.
+    pub(super) next_moves: f64,
 }
 
 impl Row {
@@ -188,8 +190,8 @@ impl Chain {
         Some(mean)
     }
 
-    /// The largest probability, over all states, of more than `rounds` steps.
-    pub(crate) fn worst_tail(&self, rounds: u32) -> f64 {
+    /// From each state, the probability of more than `rounds` steps.
+    pub(super) fn tails(&self, rounds: u32) -> Vec<f64> {
         let step = |tails: Vec<f64>, _| {
             let onward = |&(to, p): &(Index, f64)| p * tails[to as usize];
             self.spans
@@ -197,7 +199,7 @@ impl Chain {
                 .map(|span| self.edges[span.clone()].iter().map(onward).sum())
                 .collect()
         };
-        (0..rounds).fold(vec![1.0; self.states()], step).into_iter().fold(0.0, f64::max)
+        (0..rounds).fold(vec![1.0; self.states()], step)
     }
 
     /// The steps of one random walk. The chain must be sure to be absorbed.

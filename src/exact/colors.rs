@@ -1,9 +1,9 @@
 //! Lumping for `acol` and `a3`, which treat all colours of a palette alike.
 //!
-//! Under these rules a node at rest stays at rest, and matters only by the colour that it denies
-//! its neighbours. So the future of a configuration is fixed by the graph on the nodes that can
-//! still move, and by how many colours each connected set of them shares. The builder checks the
-//! premise in every state.
+//! Under these rules a node that needs no coins rests from the next round on, and then matters only
+//! by the colour that it denies its neighbours. So the future of a configuration is fixed by the
+//! graph on the nodes that draw, and by how many colours each connected set of them shares. The
+//! builder checks in every state that no node at rest has woken.
 
 use std::ops::ControlFlow;
 
@@ -33,31 +33,36 @@ struct Player {
     links: SmallVec<[(usize, usize); 4]>,
 }
 
-/// Colours as one connected set of nodes sees them.
+/// Colours as one connected set of drawing nodes sees them.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Token {
     open: Mask,
+    /// The nodes that lose the colour after this round, because a neighbour makes it final.
+    closing: Mask,
     holders: Mask,
     count: u32,
 }
 
-/// What a node's own state means for the future, apart from which colour it is.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Role {
-    /// It takes its step without coins.
-    Sure,
-    /// It draws, and meanwhile denies its colour to its neighbours.
-    Blocking,
-    /// It draws, and has not moved before: drawing its own colour would keep it so.
-    Untouched,
-    /// It draws, and may come out blank as it is now.
-    Blank,
-    /// It draws, and may draw the colour that it has now.
-    Repeating,
-    Drawing,
+/// The players of one configuration, by what they do next.
+#[derive(Clone, Copy, Default)]
+struct Roles {
+    /// They move without coins.
+    sure: Mask,
+    drawing: Mask,
+    /// Their colour matters: it is denied to neighbours, or drawing it again would be no move.
+    holding: Mask,
 }
 
-/// What `moves`, `changed` and `radius` need to know beyond the configuration.
+/// What one configuration does next, which its key need not tell.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Prospect {
+    /// The nodes that can move.
+    pub(super) awake: usize,
+    /// How many are expected to. 0 without a [`History`].
+    pub(super) moves: f64,
+}
+
+/// What `changed` and `radius` need to know beyond the configuration.
 #[derive(Clone, Copy)]
 pub(super) struct History<'a> {
     pub(super) moved: Mask,
@@ -92,15 +97,16 @@ impl<'a> Palettes<'a> {
         Self { setting, players, adjacent, open, classes, tokens: Vec::new() }
     }
 
-    /// Joins the outcomes of player `at` whose colours are interchangeable: none of `held` has them.
-    pub(super) fn join_choices(&self, at: usize, law: Law, held: &[State]) -> Law {
+    /// Joins those outcomes of player `at` that are interchangeable among the players that may yet
+    /// draw. A colour that a state in `held` has is not.
+    pub(super) fn join_choices(&self, at: usize, law: Law, drawing: Mask, held: &[State]) -> Law {
         let automaton = self.setting.automaton;
         let mut joined = Law::new();
         for choice in law {
             let is_unheld = |&color: &u32| held.iter().all(|&s| automaton.color(s) != Some(color));
             let color = automaton.color(choice.states[0]).filter(is_unheld);
             let open = color.and_then(|color| self.open.get(color as usize));
-            let sharers = open.map_or(0, |&open| component(&self.adjacent, open, at));
+            let sharers = open.map_or(0, |&open| component(&self.adjacent, open & drawing, at));
             let is_alike = |other: &&mut Choice| {
                 sharers != 0 && (other.sharers, other.probability) == (sharers, choice.probability)
             };
@@ -113,116 +119,115 @@ impl<'a> Palettes<'a> {
     }
 
     /// Appends a key that only configurations with the same future share, for the players in
-    /// `states`. Returns how many of them can move.
+    /// `states`.
     pub(super) fn key(
         &mut self,
         states: &[State],
         history: Option<History<'_>>,
         key: &mut Vec<u64>,
-    ) -> usize {
-        let (mut awake, mut holding) = (0, 0);
+    ) -> Prospect {
+        let automaton = self.setting.automaton;
+        let (mut roles, mut moves) = (Roles::default(), 0.0);
         let mut ranking: SmallVec<[(u64, u64, State, usize); 8]> = SmallVec::new();
-        for at in 0..states.len() {
-            let role = self.role(at, states, history);
-            let holds = matches!(role, None | Some(Role::Sure | Role::Blocking | Role::Untouched));
-            holding |= Mask::from(holds) << at;
-            if let Some(role) = role {
-                let unmoved = history.filter(|history| history.moved >> at & 1 == 0);
-                let distance = unmoved.map_or(0, |history| 1 + u64::from(history.distances[at]));
-                awake |= 1 << at;
-                ranking.push((
-                    distance << 8 | role as u64,
+        for (at, &state) in states.iter().enumerate() {
+            let view = self.view(at, states);
+            let unmoved = history.filter(|history| history.moved >> at & 1 == 0);
+            let distance = unmoved.map_or(0, |history| 1 + u64::from(history.distances[at]));
+            if let Some(next) = step_without_coins(automaton, &view) {
+                roles.holding |= 1 << at;
+                roles.sure |= Mask::from(next != state) << at;
+                moves += f64::from(next != state && history.is_some());
+                ranking.extend((next != state && distance > 0).then_some((
+                    distance << 3,
                     0,
-                    if holds { states[at] } else { 0 },
+                    0,
                     at,
-                ));
+                )));
+                continue;
             }
+            let is_settled = automaton.color(state).is_some_and(|c| state == automaton.settled(c));
+            let holds = is_settled || distance > 0;
+            roles.drawing |= 1 << at;
+            roles.holding |= Mask::from(holds) << at;
+            moves += history.map_or(0.0, |_| 1.0 - staying(automaton, &view));
+            let is_blank = holds && !is_settled && state == 0;
+            let label = distance << 3 | 4 | u64::from(is_settled) << 1 | u64::from(is_blank);
+            ranking.push((label, 0, if holds { state } else { 0 }, at));
         }
-        self.list_tokens(states, awake, holding);
+        self.list_tokens(states, roles);
+        let rivals = |at: usize| self.adjacent[at] & (roles.drawing * (roles.drawing >> at & 1));
 
         // Any order gives a sound key. One that ignores the nodes' names lumps the most.
         for (_, signature, _, at) in &mut ranking {
-            *signature = u64::from((self.adjacent[*at] & awake).count_ones()) << 56;
+            *signature = u64::from(rivals(*at).count_ones()) << 56;
             for token in self.tokens.iter().filter(|token| token.open >> *at & 1 == 1) {
-                let kind = 1 + token.open.count_ones() + 131 * token.holders.count_ones();
-                let weight = u64::from(kind + 7919 * (token.holders >> *at & 1) as u32);
-                *signature += weight * weight * u64::from(token.count);
+                let describe = |mask: Mask| u64::from(mask.count_ones()) + 3 * (mask >> *at & 1);
+                let kind = describe(token.open) + 67 * describe(token.closing);
+                *signature +=
+                    (kind + 4099 * describe(token.holders)).pow(2) * u64::from(token.count);
             }
         }
         ranking.sort_unstable();
         let mut ranks = [0u8; Mask::BITS as usize];
-        (0..).zip(&ranking).for_each(|(rank, entry)| ranks[entry.3] = rank);
+        ranking.iter().enumerate().for_each(|(rank, entry)| ranks[entry.3] = rank as u8);
         let renamed = |mask| members(mask).fold(0, |renamed: Mask, at| renamed | 1 << ranks[at]);
-        key.push(ranking.len() as u64);
-        for &(label, .., at) in &ranking {
-            key.extend([label, renamed(self.adjacent[at] & awake)]);
-        }
-        for token in &mut self.tokens {
-            (token.open, token.holders) = (renamed(token.open), renamed(token.holders));
+        let awake = (roles.sure | roles.drawing).count_ones() as usize;
+        key.extend([u64::from(awake > 0), ranking.len() as u64]);
+        ranking.iter().for_each(|&(label, .., at)| key.extend([label, renamed(rivals(at))]));
+        for Token { open, closing, holders, .. } in &mut self.tokens {
+            [*open, *closing, *holders] = [*open, *closing, *holders].map(renamed);
         }
         self.tokens.sort_unstable();
-        for run in self.tokens.chunk_by(|a, b| (a.open, a.holders) == (b.open, b.holders)) {
-            let count = run.iter().map(|token| u64::from(token.count)).sum();
-            key.extend([run[0].open, run[0].holders, count]);
+        let masks = |token: &Token| [token.open, token.closing, token.holders];
+        for run in self.tokens.chunk_by(|a, b| masks(a) == masks(b)) {
+            key.extend(masks(&run[0]));
+            key.push(run.iter().map(|token| u64::from(token.count)).sum());
         }
-        ranking.len()
+        Prospect { awake, moves }
     }
 
-    /// `None` for a node at rest.
-    fn role(&mut self, at: usize, states: &[State], history: Option<History<'_>>) -> Option<Role> {
-        let Setting { graph, automaton, .. } = self.setting;
+    fn view(&mut self, at: usize, states: &[State]) -> View<'_, State> {
+        let graph = self.setting.graph;
         let Player { node, neighbor_states, links } = &mut self.players[at];
         links.iter().for_each(|&(position, other)| neighbor_states[position] = states[other]);
         let (id, state, max_degree) = (*node, states[at], graph.max_degree());
-        let view =
-            View { id, state, max_degree, neighbor_ids: graph.neighbors(id), neighbor_states };
-        if let Some(next) = step_without_coins(automaton, &view) {
-            return (next != state).then_some(Role::Sure);
-        }
-        Some(match (automaton.color(state), history) {
-            (Some(color), _) if state == automaton.settled(color) => Role::Blocking,
-            (None, Some(_)) if state == 0 => Role::Blank,
-            (Some(color), Some(history))
-                if color < palette_size(self.setting, id)
-                    && !neighbor_states.contains(&automaton.settled(color)) =>
-            {
-                if history.moved >> at & 1 == 0 { Role::Untouched } else { Role::Repeating }
-            }
-            _ => Role::Drawing,
-        })
+        View { id, state, max_degree, neighbor_ids: graph.neighbors(id), neighbor_states }
     }
 
-    /// Splits each colour among the connected sets of `awake` nodes that can take it or hold it.
-    fn list_tokens(&mut self, states: &[State], awake: Mask, mut holding: Mask) {
+    /// Splits each colour among the connected sets of drawing nodes that can take it or hold it.
+    fn list_tokens(&mut self, states: &[State], roles: Roles) {
         let Self { setting, adjacent, open, classes, tokens, .. } = self;
-        // A node without a rival succeeds with any colour, so their number does not matter.
-        let rivals = members(awake).fold(0, |rivals, at| rivals | adjacent[at]) & awake;
+        let Roles { sure, drawing, mut holding } = roles;
+        let beside = |nodes: Mask| members(nodes).fold(0, |beside, at| beside | adjacent[at]);
         tokens.clear();
-        if rivals == 0 {
+        if drawing == 0 {
             return;
         }
-        let mut split = |open: Mask, holders: Mask, count: u32| {
-            let mut rest = (open | holders) & rivals;
-            while rest != 0 && count > 0 {
-                let part = component(adjacent, rest, rest.trailing_zeros() as usize);
-                tokens.push(Token { open: open & part, holders: holders & part, count });
-                rest &= !part;
-            }
-        };
-        let mut unheld: SmallVec<[(Mask, u32); 32]> = SmallVec::from_slice(classes);
+        let unheld = |&(open, count): &(Mask, u32)| Token { open, closing: 0, holders: 0, count };
+        let mut colors: SmallVec<[Token; 32]> = classes.iter().map(unheld).collect();
+        // A node with no rival for any colour succeeds with each, so their number does not matter.
+        let mut contested = beside(drawing);
         while let Some(first) = members(holding).next() {
             let color = setting.automaton.color(states[first]);
             let same = members(holding).filter(|&at| setting.automaton.color(states[at]) == color);
             let holders = same.fold(0, |holders, at| holders | 1 << at);
             holding &= !holders;
-            let open = color.and_then(|color| open.get(color as usize)).copied();
-            if let Some(class) = unheld.iter_mut().find(|class| Some(class.0) == open) {
-                class.1 -= 1;
-            }
-            let denied = members(holders & !awake).fold(0, |denied, at| denied | adjacent[at]);
-            split(open.unwrap_or(0) & !denied, holders, 1);
+            let Some(&open) = color.and_then(|color| open.get(color as usize)) else { continue };
+            colors[classes.partition_point(|class| class.0 < open)].count -= 1;
+            let open = open & !beside(holders & !(sure | drawing));
+            let closing = open & beside(holders & sure);
+            contested |= closing;
+            colors.push(Token { open, closing, holders, count: 1 });
         }
-        unheld.into_iter().for_each(|(open, count)| split(open, 0, count));
+        for Token { open, closing, holders, count } in colors.into_iter().filter(|c| c.count > 0) {
+            let mut rest = (open | holders) & drawing & contested;
+            while let Some(first) = members(rest).next() {
+                let part = component(adjacent, rest, first);
+                let [open, closing, holders] = [open, closing, holders].map(|mask| mask & part);
+                tokens.push(Token { open, closing, holders, count });
+                rest &= !part;
+            }
+        }
     }
 }
 
@@ -237,6 +242,15 @@ fn step_without_coins(automaton: &Automaton, view: &View<'_, State>) -> Option<S
     let step =
         |coins: &mut Coins<'_>| Some(automaton.step(view, coins)).filter(|_| !coins.were_used());
     Coins::enumerate(step, |next, _| ControlFlow::Break(next)).break_value().flatten()
+}
+
+/// The probability that a node keeps its state. At most one fall of the coins leads there.
+fn staying(automaton: &Automaton, view: &View<'_, State>) -> f64 {
+    let found = |next, probability| match next == view.state {
+        true => ControlFlow::Break(probability),
+        false => ControlFlow::Continue(()),
+    };
+    Coins::enumerate(|coins| automaton.step(view, coins), found).break_value().unwrap_or(0.0)
 }
 
 /// The nodes of `within` that `at` reaches through it.

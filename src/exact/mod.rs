@@ -4,6 +4,7 @@ mod builder;
 mod chain;
 mod colors;
 mod estimate;
+mod exemplar;
 pub(crate) mod models;
 pub(crate) mod prism;
 mod recovery;
@@ -32,6 +33,11 @@ const MAX_MOVERS: usize = round::Mask::BITS as usize;
 /// E[min(rounds, `max_rounds`)], or `None` where the chain is too large.
 pub(crate) fn mean_rounds(scenario: &Scenario<'_>, max_rounds: u32) -> Option<f64> {
     recovery::rounds_chain(scenario, MAX_STATES / 2).ok()?.capped_mean(max_rounds)
+}
+
+/// The moments of `rounds` alone, which take a smaller chain than a [`Recovery`] has.
+pub(crate) fn rounds(scenario: &Scenario<'_>) -> Result<Moments, Refusal> {
+    recovery::rounds_chain(scenario, MAX_STATES)?.moments()
 }
 
 /// Which configurations count as one state.
@@ -65,6 +71,7 @@ impl Lumping {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Refusal {
     States(usize),
+    Outcomes(usize),
     Transitions(usize),
     Movers,
     Slow,
@@ -76,6 +83,9 @@ impl fmt::Display for Refusal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::States(limit) => write!(f, "the chain has more than {limit} states"),
+            Self::Outcomes(limit) => {
+                write!(f, "one round leads to more than {limit} configurations")
+            }
             Self::Transitions(limit) => {
                 write!(f, "listing the chain's transitions takes more than {limit} steps")
             }
@@ -103,7 +113,7 @@ impl Budget {
         if self.steps > limit { Err(Refusal::Transitions(limit)) } else { Ok(()) }
     }
 
-    fn hold(&self, states: usize) -> Result<(), Refusal> {
-        if states > self.max_states { Err(Refusal::States(self.max_states)) } else { Ok(()) }
+    fn hold(&self, count: usize, refusal: fn(usize) -> Refusal) -> Result<(), Refusal> {
+        if count > self.max_states { Err(refusal(self.max_states)) } else { Ok(()) }
     }
 }

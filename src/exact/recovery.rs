@@ -1,11 +1,12 @@
 //! The chain of one scenario, and the metrics that follow from it.
 
-use super::builder::{Builder, Exemplar, Mover};
+use super::builder::Builder;
 use super::chain::{Chain, Distribution, Moments};
+use super::exemplar::{Exemplar, Mover};
 use super::region::Local;
 use super::{Budget, Lumping, Refusal};
 use crate::graph::Node;
-use crate::model::{Fault, Scenario};
+use crate::model::{Fault, Scenario, State};
 
 /// The exact counterpart of a scenario's trials, with no limit on their rounds.
 #[derive(Debug, Clone, PartialEq)]
@@ -54,6 +55,17 @@ impl<'a> Recovery<'a> {
         self.distances().into_iter().max().unwrap_or(0)
     }
 
+    /// The reachable configuration that is likeliest to outlast `rounds`, with that probability.
+    pub(crate) fn slowest_configuration(&mut self, rounds: u32) -> (Vec<State>, f64) {
+        let Builder { chain, exemplars, region, .. } = &mut self.builder;
+        let locals: Vec<Local> = region.setting.graph.nodes().map(|v| region.local(v)).collect();
+        let slowest = exemplars.iter().zip(chain.tails(rounds)).max_by(|a, b| a.1.total_cmp(&b.1));
+        let held = |&local: &Local| {
+            slowest.and_then(|s| s.0.state_of(local)).unwrap_or(region.initial(local))
+        };
+        (locals.iter().map(held).collect(), slowest.map_or(0.0, |slowest| slowest.1))
+    }
+
     /// The distribution is listed up to `max_rounds` at most.
     pub(crate) fn metrics(&mut self, max_rounds: u32) -> Result<Metrics, Refusal> {
         let radius = self.has_radius.then(|| self.mean_radius()).transpose()?;
@@ -68,7 +80,7 @@ impl<'a> Recovery<'a> {
             recovered: if rounds.mean.is_finite() { 1.0 } else { recovered },
             rounds,
             distribution: chain.distribution(&absorption, max_rounds),
-            moves: chain.at_start(&chain.totals(&self.expected_movers(|_| true))?),
+            moves: self.mean_moves()?,
             changed,
             radius,
         })
@@ -101,6 +113,17 @@ impl<'a> Recovery<'a> {
         })
     }
 
+    /// Configurations lumped by colours differ in their own round's moves, so there each step counts
+    /// those of the round after it.
+    fn mean_moves(&self) -> Result<f64, Refusal> {
+        let chain = self.chain();
+        let (first, reward) = match self.builder.lumping {
+            Lumping::Colors => (chain.start.next_moves, self.per_state(|state| state.next_moves)),
+            _ => (0.0, self.expected_movers(|_| true)),
+        };
+        Ok(first + chain.at_start(&chain.totals(&reward)?))
+    }
+
     /// The state remembers which nameless nodes have moved. For each other node, whether it ever
     /// moves is a hitting problem.
     fn mean_changed(&mut self) -> Result<f64, Refusal> {
@@ -109,10 +132,8 @@ impl<'a> Recovery<'a> {
         let chain = self.chain();
         let mut mean = chain.at_start(&chain.totals(&self.expected_movers(|mover| mover.is_new))?);
         for local in named {
-            let held = self.per_state(|exemplar| {
-                let change = exemplar.changes.iter().find(|change| change.local == local);
-                change.map_or(self.builder.region.initial(local), |change| change.state)
-            });
+            let initial = self.builder.region.initial(local);
+            let held = self.per_state(|exemplar| exemplar.state_of(local).unwrap_or(initial));
             mean += chain.hitting(&self.expected_movers(|mover| mover.local == local), &held)?;
         }
         Ok(mean)

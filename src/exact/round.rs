@@ -125,7 +125,7 @@ impl Outcomes {
                     _ => longer.probabilities.push(probability * share),
                 }
             }
-            budget.hold(longer.probabilities.len())?;
+            budget.hold(longer.probabilities.len(), Refusal::Outcomes)?;
         }
         Ok(longer)
     }

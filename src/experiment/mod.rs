@@ -11,7 +11,9 @@ use serde::{Deserialize, Serialize};
 pub(crate) use cell::{Cell, Extent, SiteFault};
 pub(crate) use graph_spec::{FileSpec, GraphSpec, StoredGraph};
 pub(crate) use instance::{Address, Instance, Scenarios};
-pub(crate) use parse::{Parsed, load, parse};
+pub(crate) use parse::load;
+#[cfg(test)]
+pub(crate) use parse::parse;
 pub(crate) use sites::Sites;
 
 use crate::engine::Engine;

@@ -65,7 +65,7 @@ fn engine_bytes(cell: &Cell, engine: Engine) -> f64 {
         _ if engine == Engine::Auto && nodes > AUTO_ARBITRARY_NODES.into() => 0,
         _ => nodes,
     };
-    8.0 * nodes as f64 + 1300.0 * packed_nodes as f64
+    8.0 * nodes as f64 + 2600.0 * packed_nodes as f64
 }
 
 fn largest_instance_bytes(experiment: &Experiment) -> f64 {

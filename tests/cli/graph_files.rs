@@ -3,17 +3,15 @@
 use std::collections::HashMap;
 use std::fs;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Output};
 
 use serde_json::{Value, json};
 
-fn in_project(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
-}
+use crate::desk::{Desk, FARM, in_project};
 
 fn farm_graph(file: &Path, options: &[&str]) -> Output {
-    Command::new(env!("CARGO_BIN_EXE_farm")).arg("graph").arg(file).args(options).output().unwrap()
+    Command::new(FARM).arg("graph").arg(file).args(options).output().unwrap()
 }
 
 fn farm_graph_of_text(text: &str, options: &[&str]) -> Output {
@@ -36,7 +34,7 @@ fn assert_refused(output: Output, parts: &[&str]) {
 }
 
 #[test]
-fn public_files_give_their_expected_counts() {
+fn public_files_give_their_expected_counts_and_run() {
     let folder = in_project("../shared/graphs");
     let Ok(table) = fs::read_to_string(folder.join("expected.tsv")) else {
         // Written directly, because the test harness hides what `eprintln!` prints.
@@ -55,6 +53,11 @@ fn public_files_give_their_expected_counts() {
                 assert_eq!(found[key].to_string(), *count, "{key} of {row}");
             }
         }
+        let radius = expected.get("radius").map_or(String::new(), |r| format!("radius = {r}"));
+        let path = folder.join(expected["file"]);
+        let desk = Desk::with(&format!("[[graph]]\nfamily = 'file'\npath = {path:?}\n{radius}"));
+        desk.run("out");
+        assert!(desk.summary("out")["trials"].as_u64() > Some(0), "{row}");
     }
 }
 

@@ -4,13 +4,20 @@ use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, BitXor, BitXorAssign, N
 
 use super::simd::Vector;
 
-/// Trials in a batch.
-pub(crate) const BATCH: u64 = 512;
+/// Trials in a batch: two vectors' worth, because with one the kernel waits mostly on its branches.
+pub(crate) const BATCH: u64 = 2 * HALF as u64;
+const HALF: usize = 512;
 
-/// Trial t is bit t / 64 of byte t % 64. In that order, planes turn into one byte for each trial
-/// with shifts and masks alone.
+/// Within its half, trial t is bit t / 64 of byte t % 64. In that order, planes turn into one byte
+/// for each trial with shifts and masks alone.
 #[derive(Clone, Copy)]
-pub(super) struct Lanes<V>(pub(super) V);
+pub(super) struct Lanes<V>(pub(super) [V; 2]);
+
+/// The half, the word and the bit of a trial.
+#[inline(always)]
+fn place_of(trial: usize) -> (usize, usize, usize) {
+    (trial / HALF % 2, trial % 64 / 8, trial % 8 * 8 + trial % HALF / 64)
+}
 
 macro_rules! operator {
     ($operator:ident $method:ident $assigning:ident $assign:ident $vector_method:ident) => {
@@ -19,14 +26,14 @@ macro_rules! operator {
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self(self.0.$vector_method(other.0))
+                Self([self.0[0].$vector_method(other.0[0]), self.0[1].$vector_method(other.0[1])])
             }
         }
 
         impl<V: Vector> $assigning for Lanes<V> {
             #[inline(always)]
             fn $assign(&mut self, other: Self) {
-                self.0 = self.0.$vector_method(other.0);
+                *self = $operator::$method(*self, other);
             }
         }
     };
@@ -48,22 +55,22 @@ impl<V: Vector> Not for Lanes<V> {
 impl<V: Vector> Lanes<V> {
     #[inline(always)]
     pub(super) fn none() -> Self {
-        Self(V::splat(0))
+        Self([V::splat(0); 2])
     }
 
     #[inline(always)]
     pub(super) fn all() -> Self {
-        Self(V::splat(!0))
+        Self([V::splat(!0); 2])
     }
 
     #[inline(always)]
     pub(super) fn all_if(condition: bool) -> Self {
-        Self(V::splat(u64::from(condition).wrapping_neg()))
+        Self([V::splat(u64::from(condition).wrapping_neg()); 2])
     }
 
     #[inline(always)]
     pub(super) fn even_trials() -> Self {
-        Self(V::splat(0x00ff_00ff_00ff_00ff))
+        Self([V::splat(0x00ff_00ff_00ff_00ff); 2])
     }
 
     #[inline(always)]
@@ -71,39 +78,51 @@ impl<V: Vector> Lanes<V> {
         if trials.len() == BATCH as usize {
             return Self::all();
         }
-        let mut words = [0; 8];
+        let mut words = [[0; 8]; 2];
         for trial in trials.clone() {
-            words[trial % 64 / 8] |= 1 << (trial % 8 * 8 + trial / 64);
+            let (half, word, bit) = place_of(trial);
+            words[half][word] |= 1 << bit;
         }
-        Self(V::from_words(words))
+        Self([V::from_words(words[0]), V::from_words(words[1])])
     }
 
     #[inline(always)]
     pub(super) fn has(self, trial: usize) -> bool {
-        self.0.words()[trial % 64 / 8] >> (trial % 8 * 8 + trial / 64) & 1 == 1
+        let (half, word, bit) = place_of(trial);
+        self.0[half].words()[word] >> bit & 1 == 1
     }
 
     #[inline(always)]
     pub(super) fn first_trial(self) -> Option<usize> {
-        let words = self.0.words();
-        (0..64).find_map(|step| {
-            let bits = words[step % 8] >> (step / 8) & 0x0101_0101_0101_0101;
+        let words = [self.0[0].words(), self.0[1].words()];
+        (0..128).find_map(|step| {
+            let bits = words[step / 64][step % 8] >> (step / 8 % 8) & 0x0101_0101_0101_0101;
             (bits != 0).then(|| step * 8 + bits.trailing_zeros() as usize / 8)
         })
     }
 
     #[inline(always)]
     pub(super) fn any(self) -> bool {
-        !self.0.is_zero()
+        !self.0[0].or(self.0[1]).is_zero()
     }
 
     #[inline(always)]
     pub(super) fn count(self) -> u64 {
         let mut count = 0;
-        for word in self.0.words() {
-            count += u64::from(word.count_ones());
+        for half in self.0 {
+            for word in half.words() {
+                count += u64::from(word.count_ones());
+            }
         }
         count
+    }
+
+    /// Drops from the second half the lanes that the first has too. What is left can share one
+    /// vector of random bits, and no two trials get the same bit.
+    #[inline(always)]
+    pub(super) fn without_twins(self) -> Self {
+        let [first, second] = self.0;
+        Self([first, second.xor(second.and(first))])
     }
 
     /// `chosen` in these lanes and `otherwise` in the rest.
@@ -174,16 +193,19 @@ pub(super) fn value_of<V: Vector>(planes: &[Lanes<V>], trial: usize) -> u32 {
 #[inline(always)]
 pub(super) fn to_bytes<V: Vector>(planes: &[Lanes<V>]) -> [u8; BATCH as usize] {
     let low_bits = V::splat(0x0101_0101_0101_0101);
-    let mut groups = [V::splat(0); 8];
-    for plane in planes.iter().rev() {
-        for (shift, group) in groups.iter_mut().enumerate() {
-            *group = group.wrapping_add(*group).or(plane.0.shift_right(shift as u32).and(low_bits));
+    let mut bytes = [[[[0; 8]; 8]; 8]; 2];
+    for (half, bytes) in bytes.iter_mut().enumerate() {
+        let mut groups = [V::splat(0); 8];
+        for plane in planes.iter().rev() {
+            for (shift, group) in groups.iter_mut().enumerate() {
+                let bits = plane.0[half].shift_right(shift as u32).and(low_bits);
+                *group = group.wrapping_add(*group).or(bits);
+            }
         }
-    }
-    let mut bytes = [[[0; 8]; 8]; 8];
-    for (bytes, group) in bytes.iter_mut().zip(groups) {
-        for (bytes, word) in bytes.iter_mut().zip(group.words()) {
-            *bytes = word.to_le_bytes();
+        for (bytes, group) in bytes.iter_mut().zip(groups) {
+            for (bytes, word) in bytes.iter_mut().zip(group.words()) {
+                *bytes = word.to_le_bytes();
+            }
         }
     }
     bytemuck::cast(bytes)

@@ -1,4 +1,4 @@
-//! The bit-packed engine: one bit for each trial, so one word holds a batch of 512.
+//! The bit-packed engine: one bit for each trial, so one word holds a batch of 1,024.
 //!
 //! The batch size and the order of random words are fixed, so every back end gives the same rows.
 

@@ -2,7 +2,7 @@
 //! one operation for each colour that they share, and a draw needs no table.
 
 use super::lanes::Lanes;
-use super::region::{Lists, Region};
+use super::region::{Lists, Region, set_bits};
 use super::rng::LaneRng;
 use super::rules::Colors;
 use super::simd::Vector;
@@ -85,7 +85,7 @@ impl Layout {
             for &other_slot in region.links(slot, misled) {
                 let other = &self.places[other_slot as usize];
                 let both =
-                    colors(own.palette & other.palette).map(|color| (color, other.rank(color)));
+                    set_bits(own.palette & other.palette).map(|color| (color, other.rank(color)));
                 let stray = other.stray.filter(|&color| own.holds(color)).map(|c| (c, other.size));
                 for (color, other_rank) in both.chain(stray) {
                     let other_plane = (other.first + other_rank) as u32;
@@ -95,11 +95,6 @@ impl Layout {
             shared.close();
         }
     }
-}
-
-fn colors(palette: u64) -> impl Iterator<Item = u32> {
-    let rests = std::iter::successors(Some(palette), |rest| Some(rest & rest.wrapping_sub(1)));
-    rests.take_while(|&rest| rest != 0).map(u64::trailing_zeros)
 }
 
 #[derive(Clone, Copy)]
@@ -170,12 +165,16 @@ impl<'a, V: Vector> OneHot<'a, V> {
         }
         let mut rank = [Lanes::none(); BITS];
         while pending.any() {
+            // Few lanes are pending, so the two halves seldom need the same random bit.
+            let served = pending.without_twins();
             for bit in &mut rank {
-                *bit ^= pending & rng.flip();
+                *bit ^= served & rng.flip_shared();
             }
-            pending &= look_up(&refused, &rank);
+            pending &= !served | look_up(&refused, &rank);
         }
-        self.slots[slot].rank[..BITS].copy_from_slice(&rank);
+        for (kept, bit) in self.slots[slot].rank.iter_mut().zip(rank) {
+            *kept = bit;
+        }
     }
 
     #[inline(always)]
@@ -215,13 +214,20 @@ fn look_up<V: Vector, const BITS: usize, const RANKS: usize>(
     table: &[Lanes<V>; RANKS],
     rank: &[Lanes<V>; BITS],
 ) -> Lanes<V> {
-    let mut left = *table;
-    for bit in (0..BITS).rev() {
-        for index in 0..1 << bit {
-            left[index] = rank[bit].select(left[index | 1 << bit], left[index]);
+    // Depth first, so that only one partial result for each bit is alive at a time.
+    let mut lower = [Lanes::none(); BITS];
+    let mut found = Lanes::none();
+    for (index, &entry) in table.iter().enumerate() {
+        found = entry;
+        for bit in 0..BITS {
+            if index >> bit & 1 == 0 {
+                lower[bit] = found;
+                break;
+            }
+            found = rank[bit].select(found, lower[bit]);
         }
     }
-    left[0]
+    found
 }
 
 impl<V: Vector> Colors<V> for OneHot<'_, V> {
@@ -275,7 +281,7 @@ impl<V: Vector> Colors<V> for OneHot<'_, V> {
     #[inline(always)]
     fn color(&self, slot: usize, trial: usize) -> Option<u32> {
         let place = &self.layout.places[slot];
-        let mut held = colors(place.palette).chain(place.stray).zip(&self.planes[place.first..]);
+        let mut held = set_bits(place.palette).chain(place.stray).zip(&self.planes[place.first..]);
         held.find(|(_, plane)| plane.has(trial)).map(|(color, _)| color)
     }
 }

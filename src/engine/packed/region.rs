@@ -179,9 +179,14 @@ impl Region {
             }
             links.close();
             colors.retain(|&color| color < member.limit && rule.shuns_settled_colors());
-            colors.sort_unstable();
-            colors.dedup();
-            self.shunned.push_list(colors.iter().copied());
+            if member.limit <= 64 {
+                self.shunned
+                    .push_list(set_bits(colors.iter().fold(0, |set, color| set | 1 << color)));
+            } else {
+                colors.sort_unstable();
+                colors.dedup();
+                self.shunned.push_list(colors.iter().copied());
+            }
             if has_ghost {
                 let message =
                     |slot| scenario.fault.message(self.slots[slot as usize].node, member.node);
@@ -191,6 +196,12 @@ impl Region {
         }
         self.shunned.close();
     }
+}
+
+/// Ascending.
+pub(super) fn set_bits(set: u64) -> impl Iterator<Item = u32> {
+    let rests = std::iter::successors(Some(set), |rest| Some(rest & rest.wrapping_sub(1)));
+    rests.take_while(|&rest| rest != 0).map(u64::trailing_zeros)
 }
 
 fn new_slot(rule: PackedRule, setting: Setting<'_>, node: Node, state: State) -> Slot {

@@ -1,4 +1,4 @@
-//! Eight xoshiro256++ generators side by side: one random bit for each trial at every step.
+//! Eight xoshiro256++ generators side by side, 512 random bits a step.
 
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng as _, SeedableRng};
@@ -20,10 +20,21 @@ impl<V: Vector> LaneRng<V> {
 
     #[inline(always)]
     pub(super) fn flip(&mut self) -> Lanes<V> {
+        Lanes([self.next(), self.next()])
+    }
+
+    /// The same bits in both halves, for lanes [without twins](Lanes::without_twins).
+    #[inline(always)]
+    pub(super) fn flip_shared(&mut self) -> Lanes<V> {
+        Lanes([self.next(); 2])
+    }
+
+    #[inline(always)]
+    fn next(&mut self) -> V {
         let [a, b, c, d] = self.0;
         let (ca, db) = (c.xor(a), d.xor(b));
         self.0 = [a.xor(db), b.xor(ca), ca.xor(b.shift_left(17)), rotate_left(db, 45)];
-        Lanes(rotate_left(a.wrapping_add(d), 23).wrapping_add(a))
+        rotate_left(a.wrapping_add(d), 23).wrapping_add(a)
     }
 }
 
@@ -48,7 +59,7 @@ mod tests {
             Xoshiro256PlusPlus::from_seed(bytemuck::cast(state))
         });
         for _ in 0..1000 {
-            assert_eq!(lanes.flip().0.words(), scalars.each_mut().map(|rng| rng.next_u64()));
+            assert_eq!(lanes.next().words(), scalars.each_mut().map(|rng| rng.next_u64()));
         }
     }
 }

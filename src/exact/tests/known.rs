@@ -48,9 +48,9 @@ pub(super) fn stars() -> impl Iterator<Item = (u32, &'static str, f64, f64)> {
 }
 
 #[test]
-fn general_lumping_solves_stars_of_up_to_16_leaves() {
-    assert_eq!(stars().filter(|star| star.0 <= 16).count(), 14);
-    for (leaves, kind, mean, variance) in stars().filter(|star| star.0 <= 16) {
+fn general_lumping_solves_stars_of_up_to_32_leaves() {
+    assert_eq!(stars().filter(|star| star.0 <= 32).count(), 16);
+    for (leaves, kind, mean, variance) in stars().filter(|star| star.0 <= 32) {
         let text = format!(
             "graph = {{ family = 'star', leaves = {leaves} }}\n\
              fault = {{ kind = '{kind}', value = 'adversarial', sites = 'max-degree' }}"
@@ -70,6 +70,16 @@ fn faults_in_a_large_unit_disc_graph_agree_with_the_engine() {
         let metrics = solve(scenario);
         assert_close(mean_rounds(scenario, 10_000).unwrap(), metrics.rounds.mean, 1e-9, "mean");
         assert_engine_agrees(scenario, &metrics, 4096);
+    });
+}
+
+#[test]
+fn the_adversarial_fault_of_a_dense_unit_disc_graph_is_solved() {
+    let text = "graph = { family = 'udg', n = 10_000, avg_degree = 20 }\n\
+                fault = { value = 'adversarial', sites = 'max-independent-degree' }";
+    each_scenario(text, |scenario| {
+        assert_eq!(scenario.conflicts(), Some(5));
+        assert_engine_agrees(scenario, &solve(scenario), 1 << 16);
     });
 }
 
@@ -106,8 +116,15 @@ fn large_chains_are_refused() {
     let refusal = |text| each_scenario(text, |s| Recovery::of(s, 1000).err().unwrap())[0];
     let arbitrary = |n| format!("graph = {{ family = 'path', n = {n} }}\nfault.kind = 'arbitrary'");
     let (short, long) = (arbitrary(8), arbitrary(65));
-    assert_eq!(refusal(&short), Refusal::States(1000));
+    assert_eq!(refusal(&short), Refusal::Outcomes(1000));
     assert_eq!(refusal(&long), Refusal::Movers);
+    let star = "graph = { family = 'star', leaves = 3 }\n\
+                fault = { value = 'adversarial', sites = 'max-degree' }";
+    each_scenario(star, |scenario| {
+        let plain = |max_states| Recovery::new(scenario, Lumping::Off, max_states);
+        let states = plain(MAX_STATES).unwrap().chain().states();
+        assert_eq!(plain(states - 1).err(), Some(Refusal::States(states - 1)));
+    });
     assert_eq!(each_scenario(&long, |scenario| mean_rounds(scenario, 100)), [None]);
 }
 

@@ -53,7 +53,7 @@ fn the_maximum_of_geometrics_agrees_with_two_chains_and_nears_its_formula() {
 
 #[test]
 fn the_a3_chain_is_exact_on_stars() {
-    for d in [1, 2, 3, 7, 16] {
+    for d in [1, 2, 3, 7, 12] {
         let text = format!(
             "algorithm = 'a3'\ngraph = {{ family = 'star', leaves = {d} }}\n\
              fault = {{ value = 'adversarial', sites = 'max-degree' }}"

@@ -28,6 +28,19 @@ pub(super) fn single_fault(kind: FaultKind, from: Node, state: State, to: Option
 }
 
 impl Case {
+    /// The scenario's start and the fault at its site. `None` for an arbitrary start.
+    pub(crate) fn of(scenario: &Scenario<'_>) -> Option<Self> {
+        let ((node, false_state), to) = (scenario.fault.site()?, scenario.fault.receiver());
+        let kind = match scenario.fault {
+            Fault::Memory(_) => FaultKind::Memory,
+            _ if to.is_some() => FaultKind::Unicast,
+            _ => FaultKind::Broadcast,
+        };
+        let states =
+            scenario.setting.graph.nodes().map(|v| scenario.state_before_fault(v)).collect();
+        Some(Self { states, node, false_state, kind, to })
+    }
+
     pub(super) fn fault(&self) -> Fault {
         single_fault(self.kind, self.node, self.false_state, self.to)
     }

@@ -7,7 +7,7 @@ mod survey;
 pub(crate) use case::Case;
 pub(crate) use survey::Survey;
 
-use super::{Estimate, MAX_STATES, recovery};
+use super::Estimate;
 use crate::engine::Backend;
 use crate::graph::Graph;
 use crate::model::{Automaton, FaultKind};
@@ -70,7 +70,7 @@ impl Problem<'_> {
         let case = search::climb(self, sampling)?;
         let key = sampling.key.text("fresh coins");
         let rounds = case.with_scenario(self.graph, self.automaton, key, |scenario| {
-            match recovery::rounds_chain(scenario, MAX_STATES).and_then(|chain| chain.moments()) {
+            match super::rounds(scenario) {
                 Ok(moments) => Rounds::Exact(moments.mean),
                 Err(_) => {
                     let tally = search::Gauge::new(self, sampling).sample(scenario, 200);

@@ -41,10 +41,7 @@ pub(super) fn climb(problem: Problem<'_>, sampling: Sampling) -> Option<Case> {
     };
     let sites = sites(problem, &degrees, &mut sampling.key.text("sites").rng());
     let finalists: Vec<_> = sites.into_par_iter().enumerate().filter_map(climb_from).collect();
-    let (_, winner) = finalists.into_iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
-    let (node, false_state) = winner.fault.site()?;
-    let states = graph.nodes().map(|node| winner.state_before_fault(node)).collect();
-    Some(Case { states, node, false_state, kind, to: winner.fault.receiver() })
+    Case::of(&finalists.into_iter().max_by(|a, b| a.0.total_cmp(&b.0))?.1)
 }
 
 fn sites(problem: Problem<'_>, degrees: &IndependentDegrees, rng: &mut Rng) -> Vec<Node> {
@@ -77,7 +74,7 @@ impl Gauge {
     pub(super) fn new(problem: Problem<'_>, sampling: Sampling) -> Self {
         let (engine, batch, work_per_score) = match problem.automaton.builtin() {
             None | Some(Builtin::A2) => (Engine::Frontier, 64, 8_000),
-            Some(_) => (Engine::Auto, BATCH as u64, 500_000),
+            Some(_) => (Engine::Auto, BATCH, 500_000),
         };
         let Sampling { backend, max_rounds, .. } = sampling;
         let simulator = Simulator::new(engine, backend, max_rounds);

@@ -56,7 +56,8 @@ impl<const W: usize> Solver<W> {
         // Small dense sets are searched faster than they are reduced.
         let open = if self.rows.len() > 32 { self.without_dominated(everyone) } else { everyone };
         self.best.clear();
-        self.extend_best(open);
+        // In a small set the search's own first descent is as good a start, and cheaper.
+        self.extend_best(if self.rows.len() > 32 { open } else { [0; W] });
         let unfinished = self.branch(open);
         if unfinished.is_some() {
             let rest = self.best.iter().fold(everyone, |rest, &v| self.apart(&rest, v as usize));

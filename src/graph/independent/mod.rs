@@ -3,6 +3,7 @@
 //! The search is bounded by steps, never by time, so every machine finds the same sets.
 
 mod dense;
+mod positions;
 mod sparse;
 
 use std::sync::OnceLock;
@@ -10,6 +11,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+use self::positions::{PositionBits, Positions};
 use super::{Graph, Node};
 
 /// The size of the best set found, and a size that no set exceeds. Equal means proven.
@@ -85,6 +87,7 @@ struct Search<'a> {
     cliques: &'a Cliques,
     steps_per_node: u64,
     positions: Positions,
+    bits: PositionBits,
     /// The set found, as positions in the node's list of neighbours.
     set: Vec<u32>,
     small: dense::Solver<1>,
@@ -94,8 +97,8 @@ impl<'a> Search<'a> {
     fn new(graph: &'a Graph, cliques: &'a Cliques) -> Self {
         let share = 2_000_000_000 / u64::from(graph.node_count().max(1));
         let steps_per_node = share.clamp(20_000, 20_000_000);
-        let (positions, small) = Default::default();
-        Self { graph, cliques, steps_per_node, positions, set: Vec::new(), small }
+        let (positions, bits, small) = Default::default();
+        Self { graph, cliques, steps_per_node, positions, bits, set: Vec::new(), small }
     }
 
     /// Fills `set` for `node` and returns the upper bound.
@@ -103,17 +106,16 @@ impl<'a> Search<'a> {
         let around = self.graph.neighbors(node);
         let mut steps = self.steps_per_node;
         self.set.clear();
-        self.positions.fill(around);
         if around.len() <= 64 {
             self.small.reset(around.len());
+            self.bits.fill(around);
             for (position, &neighbor) in around.iter().enumerate() {
-                let mut row = 0;
-                self.positions.among(self.graph, around, neighbor, |other| row |= 1 << other);
-                self.small.set_row(position, [row]);
+                self.small.set_row(position, [self.bits.among(self.graph, around, neighbor)]);
             }
             return self.small.solve(&mut steps, &mut self.set);
         }
 
+        self.positions.fill(around);
         let rough_upper = self.rough(around);
         let listing_cost: u64 =
             around.iter().map(|&w| u64::from(self.graph.degree(w)).min(around.len() as u64)).sum();
@@ -149,48 +151,6 @@ impl<'a> Search<'a> {
         met.sort_unstable();
         met.dedup();
         met.len() as u32
-    }
-}
-
-/// Where each node stands in one neighbourhood: a table sized by that neighbourhood, not the graph.
-#[derive(Default)]
-struct Positions {
-    /// Position + 1 by the node's low bits, 0 for none, or `SHARED`.
-    slots: Vec<u32>,
-}
-
-impl Positions {
-    const SHARED: u32 = u32::MAX;
-
-    fn fill(&mut self, around: &[Node]) {
-        self.slots.clear();
-        self.slots.resize((around.len() * 16).next_power_of_two(), 0);
-        let mask = self.slots.len() - 1;
-        for (position, &node) in around.iter().enumerate() {
-            let slot = &mut self.slots[node as usize & mask];
-            *slot = if *slot == 0 { position as u32 + 1 } else { Self::SHARED };
-        }
-    }
-
-    /// Visits the position in `around` of each of `node`'s neighbours that stands there.
-    #[inline]
-    fn among(&self, graph: &Graph, around: &[Node], node: Node, mut visit: impl FnMut(u32)) {
-        let row = graph.neighbors(node);
-        // A hub's row is searched, not read: otherwise a star would cost leaves squared.
-        if row.len() > 16 * around.len() {
-            let shared = (0..).zip(around).filter(|(_, w)| row.binary_search(w).is_ok());
-            return shared.for_each(|(position, _)| visit(position));
-        }
-        for &other in row {
-            match self.slots[other as usize & (self.slots.len() - 1)] {
-                0 => {}
-                Self::SHARED => {
-                    around.binary_search(&other).into_iter().for_each(|p| visit(p as u32))
-                }
-                slot if around[slot as usize - 1] == other => visit(slot - 1),
-                _ => {}
-            }
-        }
     }
 }
 

@@ -1,4 +1,4 @@
-//! AVX2: a batch in two registers.
+//! AVX2: a vector in two registers.
 //!
 //! The vector type is private, and leaves this file only inside the kernel that `detect` offers.
 //! So wherever one of its methods runs, the processor has been seen to have these instructions.

@@ -1,4 +1,4 @@
-//! AVX-512: a batch in one register.
+//! AVX-512: a vector in one register.
 //!
 //! The vector type is private, and leaves this file only inside the kernel that `detect` offers.
 //! So wherever one of its methods runs, the processor has been seen to have these instructions.

@@ -85,7 +85,7 @@ mod tests {
     fn a_back_end_that_the_processor_lacks_is_refused() {
         let choose = |name| Backend::choose(name, &[portable::BACKEND]).map(Backend::name);
         assert_eq!([choose("").unwrap(), choose("Portable").unwrap()], ["portable"; 2]);
-        assert!(choose("avx512").unwrap_err().cause().contains("lacks"));
-        assert!(choose("avx3").unwrap_err().cause().contains("no back end"));
+        assert!(choose("avx512").unwrap_err().to_string().contains("lacks"));
+        assert!(choose("avx3").unwrap_err().to_string().contains("no back end"));
     }
 }

@@ -1,0 +1,51 @@
+# Everything builds with --release: the statistical tests need its speed, and one profile means
+# that polars compiles once.
+TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
+export FARM := $(TARGET)/release/farm
+VENV := .venv/bin
+SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
+
+# $(call need,PROGRAMS,PACKAGES) installs Debian's PACKAGES if one of PROGRAMS is missing.
+need = for program in $(1); do PATH="$$PATH:/usr/sbin" command -v $$program >/dev/null || { \
+	$(SUDO) apt-get update -qq && $(SUDO) env DEBIAN_FRONTEND=noninteractive \
+	apt-get install -y -qq --no-install-recommends $(2); exit; }; done
+
+.PHONY: run test build lint-python test-python test-slurm test-install bench
+
+run: build
+	"$(FARM)" run experiments/udg_sweep.toml
+
+test:
+	cargo test --release --locked
+
+build:
+	cargo build --release --locked
+
+$(VENV)/.installed: requirements.txt
+	python3 -m venv .venv
+	$(VENV)/pip install --quiet --requirement requirements.txt
+	touch $@
+
+lint-python: $(VENV)/.installed
+	$(VENV)/ruff check
+	$(VENV)/ruff format --check
+	$(VENV)/mypy --strict benches
+
+test-python: build $(VENV)/.installed
+	@$(call need,chromium,chromium)
+	$(VENV)/pytest tests/python
+
+test-slurm: build $(VENV)/.installed
+	@$(call need,slurmctld slurmd sbatch,slurmctld slurmd slurm-client)
+	$(SUDO) env FARM="$(FARM)" $(VENV)/pytest -p no:cacheprovider tests/slurm
+
+test-install:
+	CARGO_TARGET_DIR="$(TARGET)" tests/install.sh
+
+$(TARGET)/yardstick: benches/scalar.rs | build
+	rustc -O -C target-cpu=native --edition 2021 -o "$@" $<
+
+bench: build $(TARGET)/yardstick $(VENV)/.installed
+	$(VENV)/python benches/speed.py "$(FARM)" "$(TARGET)/yardstick"
+	$(VENV)/python benches/exact_storm.py "$(FARM)"
+	$(VENV)/python benches/graph_load.py "$(FARM)"

@@ -1,0 +1,225 @@
+"""Times whole `farm` processes against the yardstick and against each other.
+
+Runs that are compared take turns, and each counts with its least time: other load only adds.
+"""
+
+import argparse
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+DEGREES = [5, 10, 20]
+
+
+@dataclass(frozen=True)
+class Work:
+    graph: str
+    fault: str
+    settings: str = ""
+    keep: str = "histograms"
+    threads: int = 1
+    simd: str = ""
+
+
+@dataclass(frozen=True, order=True)
+class Timing:
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
+    trials: int
+    mean_rounds: float
+    disk_bytes: int
+
+    @property
+    def rate(self) -> float:
+        return self.trials / self.seconds
+
+
+def udg(degree: object, nodes: int = 10_000) -> str:
+    return f'family = "udg", n = {nodes}, avg_degree = {degree}'
+
+
+def all_sites(repeats: int) -> str:
+    return f'sites = "all", repeats = {repeats}'
+
+
+@dataclass(frozen=True)
+class Bench:
+    farm: str
+    yardstick: str
+    folder: Path
+    turns: int
+
+    def summarize(self) -> str:
+        command = [self.farm, "summarize", str(self.folder / "out"), "--format", "json"]
+        return subprocess.check_output(command, text=True)
+
+    def time(self, work: Work) -> Timing | None:
+        """None if the processor lacks the back end."""
+        file, out = self.folder / "bench.toml", self.folder / "out"
+        keys = [f'keep = "{work.keep}"', f"graph = {{{work.graph}}}", f"fault = {{{work.fault}}}"]
+        file.write_text("\n".join([work.settings, *keys]))
+        shutil.rmtree(out, ignore_errors=True)
+        os.sync()
+        command = [self.farm, "run", str(file), f"--out={out}", f"--threads={work.threads}", "-q"]
+        environment = {**os.environ, "FARM_SIMD": work.simd}
+        began = time.perf_counter()
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL, env=environment) as process:
+            _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - began
+        if os.waitstatus_to_exitcode(status) == 2 and work.simd == "avx2":
+            return None
+        if status != 0:
+            sys.exit(f"farm failed on {work}")
+        summary = json.loads(self.summarize())
+        return Timing(
+            seconds,
+            usage.ru_utime + usage.ru_stime,
+            usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6,
+            summary["trials"],
+            summary["cells"][0]["rounds"]["mean"],
+            sum(path.stat().st_size for path in out.rglob("*.parquet")),
+        )
+
+    def compare(self, *works: Work, turns: int = 3) -> list[Timing]:
+        timings = [[self.time(work) for work in works] for _ in range(min(turns, self.turns))]
+        return [min(filter(None, of_work)) for of_work in zip(*timings, strict=True)]
+
+    def yardstick_rate(self, degree: int) -> float:
+        return float(subprocess.check_output([self.yardstick, str(degree)]).split()[0])
+
+
+def show(what: str, figure: str, target: str = "") -> None:
+    print(f"  {what:50}{figure:>28}   {target}".rstrip(), flush=True)
+
+
+def against_the_yardstick(bench: Bench) -> None:
+    print("One thread against the yardstick")
+    modes = [
+        ("histograms", "", 8),
+        ("histograms", "avx2", 5),
+        ("histograms", "portable", 2.5),
+        ("trials", "", 4),
+    ]
+    for degree in DEGREES:
+        works = [
+            Work(udg(degree), all_sites(8192), keep=keep, simd=simd) for keep, simd, _ in modes
+        ]
+        turns = [
+            (bench.yardstick_rate(degree), [bench.time(work) for work in works])
+            for _ in range(bench.turns)
+        ]
+        yardstick = max(turn[0] for turn in turns)
+        show(f"degree {degree}: yardstick", f"{yardstick / 1e6:.1f} M/s")
+        for index, (keep, simd, target) in enumerate(modes):
+            timing = min(filter(None, (turn[1][index] for turn in turns)), default=None)
+            if timing is None:
+                continue
+            figure = f"{timing.rate / 1e6:.1f} M/s, {timing.rate / yardstick:.1f} times"
+            show(f"degree {degree}: {keep} {simd}", figure, f"at least {target}")
+            if keep == "trials":
+                size = f"{timing.disk_bytes / timing.trials:.2f} bytes a row"
+                show(f"degree {degree}: on disk", size, "at most 2")
+
+
+def against_the_frontier_engine(bench: Bench) -> None:
+    print("The packed engine against the frontier engine")
+    for algorithm, fault in [
+        ("a1", all_sites(1024)),
+        ("a3", all_sites(1024)),
+        ("acol", 'kind = "arbitrary", repeats = 1024'),
+    ]:
+        settings = [f'algorithm = "{algorithm}"\nengine = "{e}"' for e in ["packed", "frontier"]]
+        packed, frontier = bench.compare(*(Work(udg(10), fault, keys) for keys in settings))
+        show(f"{algorithm}, {fault}", f"{packed.rate / frontier.rate:.1f} times", "at least 4")
+
+
+def two_threads(bench: Bench) -> None:
+    print("Two threads against one")
+    for name, graph, fault in [
+        ("a sweep", udg(DEGREES), all_sites(8192)),
+        ("one scenario, 100 million repeats", udg(10), "sites = 1, repeats = 1e8"),
+    ]:
+        for keep in ["histograms", "trials"]:
+            works = (Work(graph, fault, keep=keep, threads=threads) for threads in [1, 2])
+            one, two = bench.compare(*works, turns=bench.turns)
+            show(f"{name}, {keep}", f"{two.rate / one.rate:.2f} times", "at least 1.7")
+
+
+def large_graphs(bench: Bench) -> None:
+    print("A million nodes, degree 10")
+    small, large, once = udg(10), udg(10, 1_000_000), "sites = 1, repeats = 1"
+    small_set_up, small_run, set_up, run, single, parallel = bench.compare(
+        Work(small, once),
+        Work(small, 'sites = "all", draws = 10, repeats = 8192'),
+        Work(large, once),
+        Work(large, "sites = 100_000, repeats = 8192"),
+        Work(large, all_sites(1), keep="trials"),
+        Work(large, once, threads=2),
+    )
+    show("set-up", f"{set_up.seconds:.1f} s, {set_up.megabytes:.0f} MB", "under 10 s, 500 MB")
+    idle = 2 * parallel.seconds - parallel.cpu_seconds
+    show("set-up on two threads", f"{parallel.seconds:.1f} s, a core idle {idle:.1f} s")
+    per_small_trial = (small_run.seconds - small_set_up.seconds) / small_run.trials
+    ratio = (run.seconds - set_up.seconds) / run.trials / per_small_trial
+    show("a trial, against 10,000 nodes", f"{ratio:.2f} times", "at most 1.5")
+    cost = f"{1e6 * single.seconds / single.trials:.1f} µs"
+    show("a scenario with repeats = 1, set-up included", cost, "under 10 µs")
+
+
+def stars(bench: Bench) -> None:
+    print("Stars, set-up included")
+    for leaves in [100, 1000, 10_000, 100_000]:
+        fault = f'value = "adversarial", sites = "max-degree", repeats = {2_048_000_000 // leaves}'
+        (run,) = bench.compare(Work(f'family = "star", leaves = {leaves}', fault))
+        cost = 1e12 / run.rate / leaves / run.mean_rounds
+        show(f"{leaves:,} leaves", f"{cost:.0f} ps a leaf and round", "no growth")
+
+
+def a_billion_trials(bench: Bench) -> None:
+    print("A billion trials kept, two threads")
+    works = (Work(udg(10), all_sites(n), keep="trials", threads=2) for n in [10_000, 100_000])
+    small, large = bench.compare(*works, turns=1)
+    show("run", f"{large.seconds:.1f} s")
+    show("peak memory", f"{large.megabytes:.0f} MB", "under 300 MB")
+    show(
+        "against 100 million trials",
+        f"{large.megabytes / small.megabytes:.2f} times",
+        "at most 1.2",
+    )
+    began = time.perf_counter()
+    bench.summarize()
+    show("farm summarize", f"{time.perf_counter() - began:.2f} s", "under 2 s")
+
+
+def main() -> None:
+    parts = [
+        against_the_yardstick,
+        against_the_frontier_engine,
+        two_threads,
+        large_graphs,
+        stars,
+        a_billion_trials,
+    ]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("farm", help="path to the farm binary")
+    parser.add_argument("yardstick", help="path to the compiled benches/scalar.rs")
+    parser.add_argument("--turns", type=int, default=7)
+    parser.add_argument("--only", choices=[part.__name__ for part in parts])
+    arguments = parser.parse_args()
+    # Beside the binary, because the usual temporary folder may be in memory and not on a disk.
+    with tempfile.TemporaryDirectory(dir=Path(arguments.farm).parent) as folder:
+        bench = Bench(arguments.farm, arguments.yardstick, Path(folder), arguments.turns)
+        for part in parts:
+            if arguments.only in (None, part.__name__):
+                part(bench)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,153 @@
+//! The graphs that claims are tried on, and how one case is described and simulated.
+
+use std::sync::Arc;
+
+use crate::engine::{Backend, Engine, Simulator, Tally};
+use crate::exact::worst::{Case, Problem};
+use crate::graph::independent::IndependentDegrees;
+use crate::graph::{Graph, Node, families};
+use crate::model::{Algorithm, Automaton, Builtin, FaultKind, Scenario};
+use crate::seed::Key;
+
+pub(super) const TO_SILENCE: &str = "rounds until the configuration is silent";
+/// Graphs up to this size are described in full.
+const SMALL: u32 = 6;
+
+/// An algorithm on a graph.
+pub(super) struct Specimen {
+    pub(super) name: String,
+    pub(super) graph: Graph,
+    pub(super) automaton: Automaton,
+    pub(super) degrees: IndependentDegrees,
+}
+
+impl Specimen {
+    pub(super) fn new(builtin: Builtin, name: String, graph: Graph) -> Arc<Self> {
+        let automaton = Automaton::new(&Algorithm::Builtin(builtin), graph.max_degree());
+        Arc::new(Self { name, degrees: IndependentDegrees::of(&graph), graph, automaton })
+    }
+
+    /// Every connected graph of 2 to `max_nodes` nodes, smaller ones first.
+    pub(super) fn all_connected(builtin: Builtin, max_nodes: u32) -> Vec<Arc<Self>> {
+        let specimen = |graph: Graph| {
+            let edges: Vec<String> = graph.edges().map(|(u, v)| format!("{u}-{v}")).collect();
+            Self::new(builtin, format!("edges {}", edges.join(" ")), graph)
+        };
+        (2..=max_nodes).flat_map(connected_graphs).map(specimen).collect()
+    }
+
+    pub(super) fn problem(&self, kind: FaultKind) -> Problem<'_> {
+        Problem { graph: &self.graph, automaton: &self.automaton, kind }
+    }
+}
+
+/// One fault in one specimen.
+#[derive(Clone)]
+pub(super) struct Incident {
+    pub(super) specimen: Arc<Specimen>,
+    pub(super) case: Case,
+}
+
+impl Incident {
+    /// The centre has colour 1, and its false state has the leaves' colour 0.
+    pub(super) fn on_star(builtin: Builtin, leaves: u32, kind: FaultKind) -> Self {
+        let specimen =
+            Specimen::new(builtin, format!("star, d = {leaves}"), families::star(leaves));
+        let settled = |color| specimen.automaton.settled(color);
+        let states = (0..=leaves).map(|node| settled((node == 0).into())).collect();
+        Self { case: Case { states, node: 0, false_state: settled(0), kind, to: None }, specimen }
+    }
+
+    pub(super) fn with_scenario<T>(&self, work: impl FnOnce(&Scenario<'_>) -> T) -> T {
+        let Specimen { graph, automaton, .. } = &*self.specimen;
+        self.case.with_scenario(graph, automaton, Key::new(1).text("claims"), work)
+    }
+
+    pub(super) fn independent_degree(&self) -> u32 {
+        self.specimen.degrees.at(self.case.node).found
+    }
+
+    pub(super) fn conflicts(&self) -> u32 {
+        self.with_scenario(|scenario| scenario.conflicts().unwrap_or(0))
+    }
+
+    pub(super) fn simulate(&self, backend: Backend) -> Tally {
+        let degree = u64::from(self.specimen.graph.degree(self.case.node));
+        self.with_scenario(|scenario| simulate(scenario, backend, 1_000_000 / (1 + degree / 100)))
+    }
+
+    pub(super) fn describe(&self) -> String {
+        let Specimen { name, graph, automaton, .. } = &*self.specimen;
+        let states = match graph.node_count() {
+            ..=SMALL => format!(", states {}", self.case.start_values(automaton).join(" ")),
+            _ => String::new(),
+        };
+        let Case { node, false_state, kind, .. } = self.case;
+        let verb = if kind == FaultKind::Memory { "is set to" } else { "broadcasts" };
+        format!(
+            "{name}{}; node {node} {verb} {}",
+            states.replace('"', ""),
+            automaton.label(false_state)
+        )
+    }
+}
+
+pub(super) fn simulate(scenario: &Scenario<'_>, backend: Backend, trials: u64) -> Tally {
+    Simulator::new(Engine::Auto, backend, 10_000).load(scenario).run(0..trials, None)
+}
+
+/// Each number of rounds with its count, as `Estimate` takes them.
+pub(super) fn rounds(tally: &Tally) -> Vec<(f64, u64)> {
+    tally.counts().map(|(rounds, count)| (f64::from(rounds), count)).collect()
+}
+
+/// One of each isomorphism class, sparser ones first.
+fn connected_graphs(nodes: u32) -> Vec<Graph> {
+    let pairs: Vec<(Node, Node)> = (0..nodes).flat_map(|v| (0..v).map(move |u| (u, v))).collect();
+    let bit = |u: Node, v: Node| 1usize << (u.max(v) * (u.max(v) - 1) / 2 + u.min(v));
+    let edges = |set: usize| pairs.iter().copied().filter(move |&(u, v)| set & bit(u, v) != 0);
+    let mut seen = vec![false; 1 << pairs.len()];
+    let mut graphs = Vec::new();
+    for set in 0..seen.len() {
+        if std::mem::replace(&mut seen[set], true) {
+            continue;
+        }
+        // Swaps of node 0 with another generate every renaming.
+        let mut class = vec![set];
+        while let Some(member) = class.pop() {
+            for other in 1..nodes {
+                let swap = |node| {
+                    if node == 0 {
+                        other
+                    } else if node == other {
+                        0
+                    } else {
+                        node
+                    }
+                };
+                let renamed: usize = edges(member).map(|(u, v)| bit(swap(u), swap(v))).sum();
+                if !std::mem::replace(&mut seen[renamed], true) {
+                    class.push(renamed);
+                }
+            }
+        }
+        let spread = |reached: u32, (u, v): (Node, Node)| match 1 << u | 1 << v {
+            ends if reached & ends != 0 => reached | ends,
+            _ => reached,
+        };
+        if (0..nodes).fold(1, |reached, _| edges(set).fold(reached, spread)).count_ones() == nodes {
+            graphs.push(Graph::from_edges(nodes, &edges(set).collect::<Vec<_>>()));
+        }
+    }
+    graphs.sort_by_key(Graph::edge_count);
+    graphs
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_connected_graphs_are_as_many_as_is_known() {
+        let counts = [2, 3, 4, 5, 6].map(|nodes| super::connected_graphs(nodes).len());
+        assert_eq!(counts, [1, 2, 6, 21, 112]);
+    }
+}

@@ -1,0 +1,75 @@
+//! Results of every released format open whole. The fixtures are never made again.
+
+use std::fs;
+
+use serde_json::Value;
+
+use crate::desk::{Desk, in_project, list, project_file};
+
+const FIXTURE: &str = "tests/fixtures/format-1";
+
+/// A copy of the fixture, because some commands write to their folder.
+fn format_1() -> Desk {
+    let desk = Desk::with("");
+    let root = in_project(FIXTURE);
+    for (path, content) in desk.contents(root.to_str().unwrap()) {
+        let copy = desk.path("").join(path.strip_prefix(&root).unwrap());
+        fs::create_dir_all(copy.parent().unwrap()).unwrap();
+        fs::write(copy, content).unwrap();
+    }
+    desk
+}
+
+/// A later release may add fields, but every one of `then` must stay.
+fn still_holds(then: &Value, now: &Value) -> bool {
+    match (then, now) {
+        (Value::Object(then), _) => then.iter().all(|(key, then)| still_holds(then, &now[key])),
+        (Value::Array(then), Value::Array(now)) => {
+            then.len() == now.len()
+                && then.iter().zip(now).all(|(then, now)| still_holds(then, now))
+        }
+        (Value::Number(_), Value::Number(_)) => {
+            then.as_f64().zip(now.as_f64()).is_some_and(|(then, now)| (then - now).abs() < 1e-9)
+        }
+        _ => then == now,
+    }
+}
+
+#[test]
+fn format_1_opens_whole() {
+    let desk = format_1();
+    let then: Value =
+        serde_json::from_str(&project_file(&format!("{FIXTURE}/summary.json"))).unwrap();
+    assert!(still_holds(&then, &desk.summary("stored")));
+    assert_eq!(then["trials"], desk.trials("stored").len());
+    assert!(desk.farm("status stored", 0).out.contains("Complete"));
+    desk.farm("report stored", 0);
+    desk.farm("merge stored --out merged", 0);
+    desk.assert_same_rows("stored", "merged");
+    desk.run("stored").assert_says(&["Nothing to run"]);
+    for cell in list(&then["cells"]) {
+        let (id, trial) =
+            (cell["slowest"]["scenario"].as_str().unwrap(), &cell["slowest"]["trial"]);
+        desk.farm(&format!("replay stored --scenario {id} --trial {trial}"), 0);
+    }
+}
+
+/// If this fails, the coins have changed, and the stream number must go up.
+#[test]
+fn stream_1_gives_the_rows_that_it_always_gave() {
+    let desk = format_1();
+    desk.run("again");
+    assert!(desk.trials("again") == desk.trials("stored"));
+}
+
+#[test]
+fn a_newer_format_is_refused_by_name() {
+    let desk = format_1();
+    desk.edit("stored/manifest.json", "\"format\": 1", "\"format\": 999");
+    let before = desk.contents("stored");
+    for command in ["summarize", "status", "report", "run experiment.toml --out", "merge --out new"]
+    {
+        desk.farm(&format!("{command} stored"), 2).assert_says(&["format 999", "upgrade"]);
+    }
+    assert!(desk.contents("stored") == before);
+}

@@ -1,0 +1,125 @@
+"""pandas, polars, DuckDB and statsmodels get the summary's numbers from the Parquet files."""
+
+import json
+
+import duckdb
+import nbclient
+import nbformat
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+import statsmodels.api as sm
+from conftest import PROJECT, farm
+
+KEYS = ["algorithm", "graph", "kind"]
+METRICS = ["rounds", "moves", "changed", "radius"]
+
+# Null radii, counts above 255, unrecovered trials and short runs: every kind of page.
+AWKWARD = """
+algorithm = ["a2", "acol"]
+start = "greedy"
+max_rounds = 9
+graph = [{ family = "star", leaves = [1, 400] }, { family = "udg", n = 300, avg_degree = 5 }]
+fault = { kind = ["memory", "arbitrary"], sites = "all", repeats = 131 }
+"""
+
+
+def summary_of(results):
+    return json.loads(farm("summarize", results, "--format", "json"))
+
+
+def with_pandas(results):
+    scenarios = pd.read_parquet(results / "scenarios")
+    scenarios = scenarios[["scenario", *KEYS]].astype(dict.fromkeys(KEYS, "category"))
+    cells = pd.read_parquet(results / "trials").merge(scenarios).groupby(KEYS, observed=True)
+    counts = cells.agg(trials=("trial", "count"), recovered=("recovered", "sum"))
+    return counts.join(cells[METRICS].mean()).reset_index().to_numpy().tolist()
+
+
+def with_polars(results):
+    trials, scenarios = (
+        pl.scan_parquet(results / table / "*.parquet") for table in ["trials", "scenarios"]
+    )
+    cells = trials.join(scenarios, on="scenario").group_by(KEYS)
+    return cells.agg(pl.len(), pl.sum("recovered"), pl.mean(*METRICS)).collect().rows()
+
+
+def with_duckdb(results):
+    return duckdb.sql(f"""
+        SELECT algorithm, graph, kind, count(DISTINCT (scenario, trial)), sum(recovered::INT),
+               avg(rounds), avg(moves), avg(changed), avg(radius)
+        FROM '{results}/trials/*.parquet' NATURAL JOIN '{results}/scenarios/*.parquet' GROUP BY ALL
+    """).fetchall()
+
+
+def assert_reads_the_summary(read, results):
+    cells = summary_of(results)["cells"]
+    found = {tuple(row[:3]): row[3:] for row in read(results)}
+    assert len(found) == len(cells)
+    for cell in cells:
+        counts = [cell["trials"], cell["trials"] - cell["unrecovered"]]
+        expected = np.array(counts + [cell[metric]["mean"] for metric in METRICS], dtype=float)
+        row = np.array(found[tuple(cell[key] for key in KEYS)], dtype=float)
+        np.testing.assert_allclose(row, expected, rtol=1e-12)
+
+
+@pytest.mark.parametrize("read", [with_pandas, with_polars, with_duckdb])
+def test_the_main_job(read, results_of):
+    assert_reads_the_summary(read, results_of("udg_sweep"))
+
+
+@pytest.mark.parametrize("read", [with_pandas, with_polars, with_duckdb])
+def test_every_kind_of_page_in_several_files(read, tmp_path):
+    (tmp_path / "awkward.toml").write_text(AWKWARD)
+    for shard in ["0/2", "1/2"]:
+        farm("run", tmp_path / "awkward.toml", "--out", tmp_path / "out", "--shard", shard)
+    assert any(cell["unrecovered"] for cell in summary_of(tmp_path / "out")["cells"])
+    assert_reads_the_summary(read, tmp_path / "out")
+
+
+def test_quantiles_and_variance(results_of):
+    results = results_of("star_sweep")
+    trials = pd.read_parquet(results / "trials").merge(
+        pd.read_parquet(results / "scenarios")[["scenario", *KEYS]]
+    )
+    cells = trials.groupby(KEYS)["rounds"]
+    for cell in summary_of(results)["cells"]:
+        rounds = cells.get_group(tuple(cell[key] for key in KEYS))
+        quantiles = np.quantile(rounds, [0.5, 0.99, 0.999, 1], method="inverted_cdf")
+        assert [cell["rounds"][name] for name in ["p50", "p99", "p999", "max"]] == list(quantiles)
+        assert cell["rounds"]["variance"] == pytest.approx(rounds.var(), rel=1e-9)
+
+
+@pytest.mark.parametrize("name", ["udg_sweep", "udg_typical", "all_families", "stabilization"])
+def test_fits_agree_with_statsmodels(name, results_of):
+    results = results_of(name)
+    scenarios = duckdb.sql(f"""
+        SELECT * FROM '{results}/scenarios/*.parquet' NATURAL JOIN (
+            SELECT scenario, sum(rounds)::DOUBLE AS total, count(*) AS trials
+            FROM '{results}/trials/*.parquet' GROUP BY ALL)
+    """).df()
+    fits = summary_of(results)["fits"]
+    assert any(fit["slope"] is not None for fit in fits)
+    for fit in fits:
+        keys = ["algorithm", "kind"] + ([] if fit["family"] == "all" else ["family"])
+        x = fit["x"].removeprefix("ln_")
+        rows = scenarios.query(" and ".join([f"{x} > 0"] + [f"{k} == '{fit[k]}'" for k in keys]))
+        points = rows.groupby(x)[["total", "trials"]].sum()
+        assert fit["points"] == len(points)
+        if len(points) < 3:
+            assert fit["slope"] is None
+            continue
+        logarithms = sm.add_constant(np.log(points.index.to_numpy(dtype=float)))
+        line = sm.OLS((points["total"] / points["trials"]).to_numpy(), logarithms).fit()
+        ours = [fit["intercept"], fit["slope"], *fit["intercept_ci"], *fit["slope_ci"], fit["r2"]]
+        theirs = [*line.params, *line.conf_int().flat, line.rsquared]
+        assert ours == pytest.approx(theirs, rel=0, abs=1e-6)
+
+
+def test_the_notebook_runs(results_of, monkeypatch):
+    monkeypatch.setenv("FARM_RESULTS", str(results_of("udg_sweep")))
+    notebook = nbformat.read(PROJECT / "notebooks/explore.ipynb", as_version=4)
+    nbclient.execute(notebook, cwd=str(PROJECT / "notebooks"))
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert any("image/png" in output.get("data", {}) for output in outputs)

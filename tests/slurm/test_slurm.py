@@ -1,0 +1,108 @@
+"""`farm submit` on a private Slurm cluster on loopback. It needs root; FARM names the binary."""
+
+import json
+import os
+import re
+import socket
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import duckdb
+import pytest
+
+# The reference engine is slow enough that a shard can be caught midway, with few rows to compare.
+EXPERIMENT = """
+engine = "reference"
+graph = { family = "udg", n = 20_000, avg_degree = 6, instances = 2 }
+fault = { sites = 20, repeats = 500 }
+"""
+
+
+def output(*command):
+    words = [str(word) for word in command]
+    return subprocess.run(words, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def farm(*arguments):
+    return output(os.environ["FARM"], *arguments)
+
+
+def wait_until(holds, what, seconds=400):
+    deadline = time.monotonic() + seconds
+    while not holds():
+        assert time.monotonic() < deadline, f"waited in vain for {what}"
+        time.sleep(0.2)
+
+
+def queue(*options):
+    return output("squeue", "--noheader", "--array", "--format=%i", *options).split()
+
+
+@pytest.fixture
+def cluster(monkeypatch):
+    with tempfile.TemporaryDirectory() as folder:
+        for name in ["state", "spool"]:
+            Path(folder, name).mkdir()
+        template = Path(__file__).with_name("slurm.conf").read_text()
+        host = socket.gethostname().split(".")[0]
+        Path(folder, "slurm.conf").write_text(
+            template.replace("@HOST@", host).replace("@DIR@", folder)
+        )
+        monkeypatch.setenv("SLURM_CONF", f"{folder}/slurm.conf")
+        monkeypatch.setenv("PATH", os.environ["PATH"] + ":/usr/sbin")
+        daemons = [subprocess.Popen([daemon, "-D"]) for daemon in ["slurmctld", "slurmd"]]
+        try:
+            state = ["sinfo", "--noheader", "--format=%T"]
+            wait_until(
+                lambda: subprocess.run(state, capture_output=True).stdout == b"idle\n",
+                "the node",
+                60,
+            )
+            yield
+        finally:
+            try:
+                output("scancel", "--partition=main")
+                wait_until(lambda: not queue(), "the jobs to end", 60)
+            finally:
+                for daemon in daemons:
+                    daemon.terminate()
+                    daemon.wait()
+
+
+def rows(results, table):
+    return duckdb.execute(
+        "FROM read_parquet(?) ORDER BY ALL", [f"{results}/{table}/*.parquet"]
+    ).fetchall()
+
+
+def test_four_shards_survive_a_requeue_and_a_time_limit(cluster, tmp_path):
+    experiment, out = tmp_path / "it's a $NAME.toml", tmp_path / 'all "shards" $HOME %j'
+    experiment.write_text(EXPERIMENT)
+    submitted = farm("submit", experiment, "--shards", 4, "--out", out, "--", "--cpus-per-task=1")
+    array = re.search(r"as jobs (\d+)", submitted)[1]
+
+    def log(task):
+        file = out / f"slurm/farm-{array}_{task}.log"
+        return file.read_text() if file.exists() else ""
+
+    wait_until(lambda: all(" left" in log(task) for task in [0, 1]), "two shards to be midway")
+    output("scontrol", "requeue", f"{array}_0")
+    # What Slurm sends a minute before the time limit.
+    output("scancel", "--batch", "--signal=USR1", f"{array}_1")
+    for task in [f"{array}_0", f"{array}_1"]:
+        wait_until(lambda task=task: task in queue("--states=PENDING"), f"{task} to be requeued")
+        # Slurm would hold a requeued job back for two minutes.
+        output("scontrol", "update", f"JobId={task}", "StartTime=now")
+    wait_until(lambda: not queue(), "the jobs to end")
+
+    for task in [0, 1]:
+        resumed = int(re.search(r"Ran ([\d,]+) trials", log(task))[1].replace(",", ""))
+        assert "interrupted" in log(task) and 0 < resumed < 5000, log(task)
+        assert "threads: 1," in log(task)
+    farm("run", experiment, "--out", tmp_path / "local")
+    assert json.loads(farm("status", out, "--format", "json"))["trials"] == 20_000
+    for table in ["trials", "scenarios"]:
+        assert rows(out, table) == rows(tmp_path / "local", table)
+    assert (out / "summary.txt").read_text() == farm("summarize", tmp_path / "local")
