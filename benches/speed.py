@@ -131,12 +131,12 @@ def against_the_yardstick(bench: Bench) -> None:
 def against_the_frontier_engine(bench: Bench) -> None:
     print("The packed engine against the frontier engine")
     for algorithm, fault in [
-        ("a1", all_sites(1024)),
-        ("a3", all_sites(1024)),
+        ("a1", "sites = 2000, repeats = 1024"),
+        ("a3", "sites = 2000, repeats = 1024"),
         ("acol", 'kind = "arbitrary", repeats = 1024'),
     ]:
         settings = [f'algorithm = "{algorithm}"\nengine = "{e}"' for e in ["packed", "frontier"]]
-        packed, frontier = bench.compare(*(Work(udg(10), fault, keys) for keys in settings))
+        packed, frontier = bench.compare(*(Work(udg(10), fault, keys) for keys in settings), turns=1)
         show(f"{algorithm}, {fault}", f"{packed.rate / frontier.rate:.1f} times", "at least 4")
 
 

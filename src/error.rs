@@ -105,10 +105,6 @@ impl Error {
         self
     }
 
-    pub(crate) fn cause(&self) -> &str {
-        &self.0.cause
-    }
-
     pub(crate) fn exit_status(&self) -> u8 {
         self.0.exit_status
     }
