@@ -8,6 +8,9 @@ use crate::error::{Error, Result};
 
 /// Under `[stop]` an array can run only one step of growth, so this many are chained.
 const STOP_PASSES: usize = 4;
+/// Slurm's patterns for the names of the log files.
+const ARRAY_LOG: &str = "farm-%A_%a.log";
+const SUMMARY_LOG: &str = "farm-%j.log";
 
 /// Paths are absolute.
 pub(crate) struct Batch<'a> {
@@ -44,7 +47,7 @@ impl Batch<'_> {
         format!(
             "#!/bin/bash\n\
              #SBATCH --job-name=farm-{name}{role}\n\
-             #SBATCH --output={log}.log\n\
+             #SBATCH --output={log}\n\
              #SBATCH --open-mode=append\n\
              #SBATCH --requeue\n\
              #SBATCH --signal=B:USR1@60\n"
@@ -74,7 +77,7 @@ fi
     pub(crate) fn array_script(&self) -> Result<String> {
         let shard = format!(" --shard \"$SLURM_ARRAY_TASK_ID/{}\"", self.shards);
         let run = self.resumable_run(&shard, "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID")?;
-        let header = self.header("", "farm-%A_%a");
+        let header = self.header("", ARRAY_LOG);
         Ok(format!("{header}#SBATCH --array=0-{}\n{run}exit \"$status\"\n", self.shards - 1))
     }
 
@@ -86,7 +89,7 @@ fi
         };
         let [program, out, summary] =
             [self.program, self.out, &self.out.join("summary.txt")].map(quoted_path);
-        let header = self.header("-summary", "farm-%j");
+        let header = self.header("-summary", SUMMARY_LOG);
         Ok(format!("{header}{finish}\n{} summarize {} > {}\n", program?, out?, summary?))
     }
 
@@ -100,9 +103,9 @@ fi
         let summary = self.save("summary.sh", &self.summary_script()?)?;
         let passes = if self.has_stop { STOP_PASSES } else { 1 };
         let mut jobs: Vec<String> = Vec::new();
-        for script in std::iter::repeat_n(&array, passes).chain([&summary]) {
+        for (script, log) in std::iter::repeat_n((&array, ARRAY_LOG), passes).chain([(&summary, SUMMARY_LOG)]) {
             let job =
-                self.sbatch(script, sbatch_arguments, jobs.last()).map_err(|error| {
+                self.sbatch(script, log, sbatch_arguments, jobs.last()).map_err(|error| {
                     match jobs.is_empty() {
                         true => error,
                         false => {
@@ -122,9 +125,19 @@ fi
         written.map_err(|error| Error::unwritable(&path, error)).map(|()| path)
     }
 
+    /// Slurm expands `%` in the folder's name too. A backslash anywhere turns all expansion off, so
+    /// the jobs then share one log.
+    fn log_pattern(&self, log: &str) -> String {
+        match self.folder().to_string_lossy() {
+            folder if folder.contains('\\') => folder.replace('\\', r"\\") + "/farm.log",
+            folder => format!("{}/{log}", folder.replace('%', "%%")),
+        }
+    }
+
     fn sbatch(
         &self,
         script: &Path,
+        log: &str,
         arguments: &[OsString],
         after: Option<&String>,
     ) -> Result<String> {
@@ -133,7 +146,8 @@ fi
         // After any end, so that a summary says what is missing when a shard fails.
         let dependency = after.map(|job| format!("--dependency=afterany:{job}"));
         let mut command = Command::new("sbatch");
-        command.arg("--parsable").arg(folder).args(arguments).args(dependency).arg(script);
+        command.arg("--parsable").arg(folder).arg(format!("--output={}", self.log_pattern(log)));
+        command.args(arguments).args(dependency).arg(script);
         let output = command.stdin(Stdio::null()).output().map_err(|error| {
             Error::failed(format!("cannot start sbatch: {error}"))
                 .fix("submit from a login node of the cluster; --dry-run prints the script")
