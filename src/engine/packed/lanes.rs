@@ -2,7 +2,7 @@
 
 use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, BitXor, BitXorAssign, Not, Range};
 
-use super::simd::Vector;
+use super::simd::{Register, Vector};
 
 /// Trials in a batch: two vectors' worth, because with one the kernel waits mostly on its branches.
 pub(crate) const BATCH: u64 = 2 * HALF as u64;
@@ -21,7 +21,7 @@ fn place_of(trial: usize) -> (usize, usize, usize) {
 
 macro_rules! operator {
     ($operator:ident $method:ident $assigning:ident $assign:ident $vector_method:ident) => {
-        impl<V: Vector> $operator for Lanes<V> {
+        impl<V: Register> $operator for Lanes<V> {
             type Output = Self;
 
             #[inline(always)]
@@ -30,7 +30,7 @@ macro_rules! operator {
             }
         }
 
-        impl<V: Vector> $assigning for Lanes<V> {
+        impl<V: Register> $assigning for Lanes<V> {
             #[inline(always)]
             fn $assign(&mut self, other: Self) {
                 *self = $operator::$method(*self, other);
@@ -43,7 +43,7 @@ operator!(BitAnd bitand BitAndAssign bitand_assign and);
 operator!(BitOr bitor BitOrAssign bitor_assign or);
 operator!(BitXor bitxor BitXorAssign bitxor_assign xor);
 
-impl<V: Vector> Not for Lanes<V> {
+impl<V: Register> Not for Lanes<V> {
     type Output = Self;
 
     #[inline(always)]
@@ -52,7 +52,7 @@ impl<V: Vector> Not for Lanes<V> {
     }
 }
 
-impl<V: Vector> Lanes<V> {
+impl<V: Register> Lanes<V> {
     #[inline(always)]
     pub(super) fn none() -> Self {
         Self([V::splat(0); 2])
@@ -74,6 +74,38 @@ impl<V: Vector> Lanes<V> {
     }
 
     #[inline(always)]
+    pub(super) fn any(self) -> bool {
+        !self.0[0].or(self.0[1]).is_zero()
+    }
+
+    /// Drops from the second half the lanes that the first has too. What is left can share one
+    /// vector of random bits, and no two trials get the same bit.
+    #[inline(always)]
+    pub(super) fn without_twins(self) -> Self {
+        let [first, second] = self.0;
+        Self([first, second.xor(second.and(first))])
+    }
+
+    /// `chosen` in these lanes and `otherwise` in the rest.
+    #[inline(always)]
+    pub(super) fn select(self, chosen: Self, otherwise: Self) -> Self {
+        otherwise ^ ((chosen ^ otherwise) & self)
+    }
+}
+
+impl<V: Vector> Lanes<V> {
+    /// The same register of both halves.
+    #[inline(always)]
+    pub(super) fn part(&self, part: usize) -> Lanes<V::Part> {
+        Lanes([self.0[0][part], self.0[1][part]])
+    }
+
+    #[inline(always)]
+    pub(super) fn set_part(&mut self, part: usize, lanes: Lanes<V::Part>) {
+        [self.0[0][part], self.0[1][part]] = lanes.0;
+    }
+
+    #[inline(always)]
     pub(super) fn of_trials(trials: &Range<usize>) -> Self {
         if trials.len() == BATCH as usize {
             return Self::all();
@@ -83,7 +115,7 @@ impl<V: Vector> Lanes<V> {
             let (half, word, bit) = place_of(trial);
             words[half][word] |= 1 << bit;
         }
-        Self([V::from_words(words[0]), V::from_words(words[1])])
+        Self([V::load(&words[0]), V::load(&words[1])])
     }
 
     #[inline(always)]
@@ -102,11 +134,6 @@ impl<V: Vector> Lanes<V> {
     }
 
     #[inline(always)]
-    pub(super) fn any(self) -> bool {
-        !self.0[0].or(self.0[1]).is_zero()
-    }
-
-    #[inline(always)]
     pub(super) fn count(self) -> u64 {
         let mut count = 0;
         for half in self.0 {
@@ -115,20 +142,6 @@ impl<V: Vector> Lanes<V> {
             }
         }
         count
-    }
-
-    /// Drops from the second half the lanes that the first has too. What is left can share one
-    /// vector of random bits, and no two trials get the same bit.
-    #[inline(always)]
-    pub(super) fn without_twins(self) -> Self {
-        let [first, second] = self.0;
-        Self([first, second.xor(second.and(first))])
-    }
-
-    /// `chosen` in these lanes and `otherwise` in the rest.
-    #[inline(always)]
-    pub(super) fn select(self, chosen: Self, otherwise: Self) -> Self {
-        otherwise ^ ((chosen ^ otherwise) & self)
     }
 }
 

@@ -128,7 +128,8 @@ macro_rules! with_rank_bits {
             ..=2 => $this.$method::<1, 2> $arguments,
             3..=4 => $this.$method::<2, 4> $arguments,
             5..=8 => $this.$method::<3, 8> $arguments,
-            9..=16 => $this.$method::<4, 16> $arguments,
+            9..=12 => $this.$method::<4, 12> $arguments,
+            13..=16 => $this.$method::<4, 16> $arguments,
             _ => $this.$method::<5, 32> $arguments,
         }
     };
@@ -159,21 +160,29 @@ impl<'a, V: Vector> OneHot<'a, V> {
         }
         if let Some(shunned) = shunned {
             for shared in self.layout.shared[usize::from(misled)].get(slot) {
-                refused[shared.rank as usize % RANKS] |=
+                refused[shared.rank as usize] |=
                     self.planes[shared.other_plane as usize] & shunned[shared.other_slot as usize];
             }
         }
-        let mut rank = [Lanes::none(); BITS];
-        while pending.any() {
-            // Few lanes are pending, so the two halves seldom need the same random bit.
-            let served = pending.without_twins();
-            for bit in &mut rank {
-                *bit ^= served & rng.flip_shared();
+        let kept = &mut self.slots[slot].rank;
+        loop {
+            let mut any_pending = Lanes::none();
+            for part in 0..V::PARTS {
+                let (mut coins, mut rank) = (rng.part(part), [Lanes::none(); MAX_RANK_BITS]);
+                // Few lanes are pending, so the two halves seldom need the same random bit.
+                let served = pending.part(part).without_twins();
+                for bit in 0..BITS {
+                    rank[bit] = kept[bit].part(part) ^ served & coins.flip_shared();
+                    kept[bit].set_part(part, rank[bit]);
+                }
+                rng.set_part(part, coins);
+                let still = pending.part(part) & (!served | look_up::<V, BITS>(&refused, part, &rank));
+                pending.set_part(part, still);
+                any_pending |= still;
             }
-            pending &= !served | look_up(&refused, &rank);
-        }
-        for (kept, bit) in self.slots[slot].rank.iter_mut().zip(rank) {
-            *kept = bit;
+            if !any_pending.any() {
+                break;
+            }
         }
     }
 
@@ -185,18 +194,20 @@ impl<'a, V: Vector> OneHot<'a, V> {
         drawn: Lanes<V>,
     ) -> Lanes<V> {
         let (place, words) = (&self.layout.places[slot], &mut self.slots[slot]);
-        let mut hits = [drawn; RANKS];
-        for bit in 0..BITS {
-            for rank in 0..1 << bit {
-                hits[rank | 1 << bit] = hits[rank] & words.rank[bit];
-                hits[rank] &= !words.rank[bit];
+        let (planes, mut moved) = (&mut self.planes[place.first..][..place.size], Lanes::none());
+        for part in 0..V::PARTS {
+            let (stays, mut differs) = (!dropped.part(part), Lanes::none());
+            for rank in 0..RANKS {
+                let Some(plane) = planes.get_mut(rank) else { break };
+                let mut hit = drawn.part(part);
+                for bit in (0..BITS).rev() {
+                    hit &= words.rank[bit].part(part) ^ Lanes::all_if(rank >> bit & 1 == 0);
+                }
+                let next = plane.part(part) & stays | hit;
+                differs |= next ^ plane.part(part);
+                plane.set_part(part, next);
             }
-        }
-        let mut moved = Lanes::none();
-        for (plane, hit) in self.planes[place.first..][..place.size].iter_mut().zip(&hits) {
-            let next = *plane & !dropped | *hit;
-            moved |= next ^ *plane;
-            *plane = next;
+            moved.set_part(part, differs);
         }
         if place.stray.is_some() {
             let plane = &mut self.planes[place.first + place.size];
@@ -208,26 +219,42 @@ impl<'a, V: Vector> OneHot<'a, V> {
     }
 }
 
-/// In each lane, the entry of `table` that the lane's `rank` names.
+type Rank<R> = [Lanes<R>; MAX_RANK_BITS];
+
+/// In each lane of `part`, the entry of `table` that the lane's `rank` names; set past its end.
 #[inline(always)]
-fn look_up<V: Vector, const BITS: usize, const RANKS: usize>(
-    table: &[Lanes<V>; RANKS],
-    rank: &[Lanes<V>; BITS],
-) -> Lanes<V> {
-    // Depth first, so that only one partial result for each bit is alive at a time.
-    let mut lower = [Lanes::none(); BITS];
-    let mut found = Lanes::none();
-    for (index, &entry) in table.iter().enumerate() {
-        found = entry;
-        for bit in 0..BITS {
-            if index >> bit & 1 == 0 {
-                lower[bit] = found;
-                break;
-            }
-            found = rank[bit].select(found, lower[bit]);
-        }
+fn look_up<V: Vector, const BITS: usize>(table: &[Lanes<V>], part: usize, rank: &Rank<V::Part>) -> Lanes<V::Part> {
+    match BITS {
+        1 => among_2(table, 0, part, rank),
+        2 => among_4(table, 0, part, rank),
+        3 => among_8(table, 0, part, rank),
+        4 => among_16(table, 0, part, rank),
+        _ => among_32(table, 0, part, rank),
     }
-    found
+}
+
+#[inline(always)]
+fn among_1<V: Vector>(table: &[Lanes<V>], first: usize, part: usize, _: &Rank<V::Part>) -> Lanes<V::Part> {
+    if first < table.len() { table[first].part(part) } else { Lanes::all() }
+}
+
+/// The levels of the tree are functions, because the compiler does not unroll them as a loop.
+macro_rules! levels {
+    ($($name:ident splits bit $bit:literal into $half:ident;)*) => {$(
+        #[inline(always)]
+        fn $name<V: Vector>(table: &[Lanes<V>], first: usize, part: usize, rank: &Rank<V::Part>) -> Lanes<V::Part> {
+            let lower = $half(table, first, part, rank);
+            rank[$bit].select($half(table, first + (1 << $bit), part, rank), lower)
+        }
+    )*};
+}
+
+levels! {
+    among_2 splits bit 0 into among_1;
+    among_4 splits bit 1 into among_2;
+    among_8 splits bit 2 into among_4;
+    among_16 splits bit 3 into among_8;
+    among_32 splits bit 4 into among_16;
 }
 
 impl<V: Vector> Colors<V> for OneHot<'_, V> {
@@ -236,6 +263,7 @@ impl<V: Vector> Colors<V> for OneHot<'_, V> {
         self.planes.fill(Lanes::none());
         for (place, words) in self.layout.places.iter().zip(&mut *self.slots) {
             words.in_palette = Lanes::all_if(place.initial.is_some() && place.stray.is_none());
+            words.rank = [Lanes::none(); MAX_RANK_BITS];
             if let Some(plane) = place.initial {
                 self.planes[plane] = Lanes::all();
             }

@@ -4,7 +4,7 @@ use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng as _, SeedableRng};
 
 use super::lanes::Lanes;
-use super::simd::Vector;
+use super::simd::{Register, Vector};
 
 pub(super) struct LaneRng<V>([V; 4]);
 
@@ -15,14 +15,35 @@ impl<V: Vector> LaneRng<V> {
         let mut words = [[0; 8]; 4];
         words.as_flattened_mut().fill_with(|| seeder.next_u64());
         let [a, b, c, d] = words;
-        Self([V::from_words(a), V::from_words(b), V::from_words(c), V::from_words(d)])
+        Self([V::load(&a), V::load(&b), V::load(&c), V::load(&d)])
+    }
+
+    /// The generators of one register. Every part must take the same number of steps.
+    #[inline(always)]
+    pub(super) fn part(&self, part: usize) -> LaneRng<V::Part> {
+        LaneRng([self.0[0][part], self.0[1][part], self.0[2][part], self.0[3][part]])
+    }
+
+    #[inline(always)]
+    pub(super) fn set_part(&mut self, part: usize, rng: LaneRng<V::Part>) {
+        for (words, register) in self.0.iter_mut().zip(rng.0) {
+            words[part] = register;
+        }
     }
 
     #[inline(always)]
     pub(super) fn flip(&mut self) -> Lanes<V> {
-        Lanes([self.next(), self.next()])
+        let mut flips = Lanes::none();
+        for part in 0..V::PARTS {
+            let mut rng = self.part(part);
+            flips.set_part(part, Lanes([rng.next(), rng.next()]));
+            self.set_part(part, rng);
+        }
+        flips
     }
+}
 
+impl<V: Register> LaneRng<V> {
     /// The same bits in both halves, for lanes [without twins](Lanes::without_twins).
     #[inline(always)]
     pub(super) fn flip_shared(&mut self) -> Lanes<V> {
@@ -39,7 +60,7 @@ impl<V: Vector> LaneRng<V> {
 }
 
 #[inline(always)]
-fn rotate_left<V: Vector>(words: V, bits: u32) -> V {
+fn rotate_left<V: Register>(words: V, bits: u32) -> V {
     words.shift_left(bits).or(words.shift_right(64 - bits))
 }
 
@@ -53,7 +74,7 @@ mod tests {
     /// The other back ends are held to this one by the test that their rows are the same.
     #[test]
     fn equals_rand_xoshiro_word_for_word() {
-        let mut lanes = LaneRng::<Portable>::new(7);
+        let mut lanes = LaneRng::<[Portable; 4]>::new(7);
         let mut scalars: [_; 8] = std::array::from_fn(|index| {
             let state = lanes.0.map(|words| words.words()[index].to_le_bytes());
             Xoshiro256PlusPlus::from_seed(bytemuck::cast(state))

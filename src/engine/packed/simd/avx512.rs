@@ -1,24 +1,24 @@
 //! AVX-512: a vector in one register.
 //!
-//! The vector type is private, and leaves this file only inside the kernel that `detect` offers.
+//! The register type is private, and leaves this file only inside the kernel that `detect` offers.
 //! So wherever one of its methods runs, the processor has been seen to have these instructions.
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
 
 use super::super::kernel::VectorKernel;
-use super::{Backend, Vector};
+use super::{Backend, Register};
 
 pub(super) fn detect() -> Option<Backend> {
     let supported = is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("popcnt");
-    let make_kernel = || Box::new(VectorKernel::<Avx512>::new()) as _;
+    let make_kernel = || Box::new(VectorKernel::<[Avx512; 1]>::new()) as _;
     supported.then_some(Backend { name: "avx512", make_kernel })
 }
 
 #[derive(Clone, Copy)]
 struct Avx512(__m512i);
 
-impl Vector for Avx512 {
+impl Register for Avx512 {
     fn enabled(work: impl FnOnce()) {
         #[target_feature(enable = "avx512f,popcnt")]
         fn with_features(work: impl FnOnce()) {
@@ -29,15 +29,15 @@ impl Vector for Avx512 {
     }
 
     #[inline(always)]
-    fn from_words(words: [u64; 8]) -> Self {
-        // SAFETY: both types are 64 bytes in which every bit pattern is valid.
-        Self(unsafe { std::mem::transmute::<[u64; 8], __m512i>(words) })
+    fn load(words: &[u64]) -> Self {
+        // SAFETY: `detect` saw avx512f, and the slice is checked to hold the 8 words that are read.
+        unsafe { Self(_mm512_loadu_si512(words[..8].as_ptr().cast())) }
     }
 
     #[inline(always)]
-    fn words(self) -> [u64; 8] {
-        // SAFETY: both types are 64 bytes in which every bit pattern is valid.
-        unsafe { std::mem::transmute::<__m512i, [u64; 8]>(self.0) }
+    fn store(self, words: &mut [u64]) {
+        // SAFETY: `detect` saw avx512f, and the slice is checked to hold the 8 words that are written.
+        unsafe { _mm512_storeu_si512(words[..8].as_mut_ptr().cast(), self.0) }
     }
 
     #[inline(always)]
@@ -73,19 +73,13 @@ impl Vector for Avx512 {
     #[inline(always)]
     fn shift_left(self, bits: u32) -> Self {
         // SAFETY: `detect` saw avx512f.
-        unsafe {
-            let count = _mm_cvtsi32_si128(bits as i32);
-            Self(_mm512_sll_epi64(self.0, count))
-        }
+        unsafe { Self(_mm512_sll_epi64(self.0, _mm_cvtsi32_si128(bits as i32))) }
     }
 
     #[inline(always)]
     fn shift_right(self, bits: u32) -> Self {
         // SAFETY: `detect` saw avx512f.
-        unsafe {
-            let count = _mm_cvtsi32_si128(bits as i32);
-            Self(_mm512_srl_epi64(self.0, count))
-        }
+        unsafe { Self(_mm512_srl_epi64(self.0, _mm_cvtsi32_si128(bits as i32))) }
     }
 
     #[inline(always)]

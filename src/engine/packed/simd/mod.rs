@@ -5,29 +5,14 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod portable;
+mod vector;
 
 #[cfg(test)]
 pub(super) use portable::Portable;
+pub(super) use vector::{Register, Vector};
 
 use super::kernel::Kernel;
 use crate::error::{Error, Result, suggest};
-
-/// Eight 64-bit words. Code that uses one must be `#[inline(always)]` up to [`Vector::enabled`], or
-/// each operation becomes a call. So it uses loops, not closures and iterator adapters.
-pub(super) trait Vector: Copy + Send + 'static {
-    /// Runs `work` compiled for this back end's instructions.
-    fn enabled(work: impl FnOnce());
-    fn splat(word: u64) -> Self;
-    fn from_words(words: [u64; 8]) -> Self;
-    fn words(self) -> [u64; 8];
-    fn and(self, other: Self) -> Self;
-    fn or(self, other: Self) -> Self;
-    fn xor(self, other: Self) -> Self;
-    fn wrapping_add(self, other: Self) -> Self;
-    fn shift_left(self, bits: u32) -> Self;
-    fn shift_right(self, bits: u32) -> Self;
-    fn is_zero(self) -> bool;
-}
 
 type MakeKernel = fn() -> Box<dyn Kernel>;
 

@@ -1,78 +1,68 @@
-//! Plain arrays, which the compiler vectorizes with whatever every processor of the target has.
+//! The 128-bit operations that every processor of the target has: SSE2, NEON, or plain words.
+
+use wide::u64x2;
 
 use super::super::kernel::VectorKernel;
-use super::{Backend, Vector};
+use super::{Backend, Register};
 
 pub(super) const BACKEND: Backend =
-    Backend { name: "portable", make_kernel: || Box::new(VectorKernel::<Portable>::new()) };
+    Backend { name: "portable", make_kernel: || Box::new(VectorKernel::<[Portable; 4]>::new()) };
 
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-pub(in super::super) struct Portable([u64; 8]);
+pub(in super::super) type Portable = u64x2;
 
-impl Portable {
-    #[inline(always)]
-    fn zip(mut self, other: Self, combine: impl Fn(u64, u64) -> u64) -> Self {
-        for index in 0..8 {
-            self.0[index] = combine(self.0[index], other.0[index]);
-        }
-        self
-    }
-}
-
-impl Vector for Portable {
+impl Register for Portable {
     #[inline(never)]
     fn enabled(work: impl FnOnce()) {
         work();
     }
 
     #[inline(always)]
+    fn load(words: &[u64]) -> Self {
+        Self::new([words[0], words[1]])
+    }
+
+    #[inline(always)]
+    fn store(self, words: &mut [u64]) {
+        words.copy_from_slice(&self.to_array());
+    }
+
+    #[inline(always)]
     fn splat(word: u64) -> Self {
-        Self([word; 8])
-    }
-
-    #[inline(always)]
-    fn from_words(words: [u64; 8]) -> Self {
-        Self(words)
-    }
-
-    #[inline(always)]
-    fn words(self) -> [u64; 8] {
-        self.0
+        Self::new([word; 2])
     }
 
     #[inline(always)]
     fn and(self, other: Self) -> Self {
-        self.zip(other, |a, b| a & b)
+        self & other
     }
 
     #[inline(always)]
     fn or(self, other: Self) -> Self {
-        self.zip(other, |a, b| a | b)
+        self | other
     }
 
     #[inline(always)]
     fn xor(self, other: Self) -> Self {
-        self.zip(other, |a, b| a ^ b)
+        self ^ other
     }
 
     #[inline(always)]
     fn wrapping_add(self, other: Self) -> Self {
-        self.zip(other, u64::wrapping_add)
+        self + other
     }
 
     #[inline(always)]
     fn shift_left(self, bits: u32) -> Self {
-        self.zip(self, |a, _| a << bits)
+        self << bits
     }
 
     #[inline(always)]
     fn shift_right(self, bits: u32) -> Self {
-        self.zip(self, |a, _| a >> bits)
+        self >> bits
     }
 
     #[inline(always)]
     fn is_zero(self) -> bool {
-        self.0.iter().fold(0, |any, word| any | word) == 0
+        self.to_array() == [0; 2]
     }
 }
