@@ -103,15 +103,15 @@ fi
         let summary = self.save("summary.sh", &self.summary_script()?)?;
         let passes = if self.has_stop { STOP_PASSES } else { 1 };
         let mut jobs: Vec<String> = Vec::new();
-        for (script, log) in std::iter::repeat_n((&array, ARRAY_LOG), passes).chain([(&summary, SUMMARY_LOG)]) {
+        for (script, log) in
+            std::iter::repeat_n((&array, ARRAY_LOG), passes).chain([(&summary, SUMMARY_LOG)])
+        {
             let job =
-                self.sbatch(script, log, sbatch_arguments, jobs.last()).map_err(|error| {
-                    match jobs.is_empty() {
-                        true => error,
-                        false => {
-                            error.about(format_args!("after job {} was queued", jobs.join(" ")))
-                        }
-                    }
+                self.sbatch(script, log, sbatch_arguments, jobs.last()).map_err(|error| match jobs
+                    .is_empty()
+                {
+                    true => error,
+                    false => error.about(format_args!("after job {} was queued", jobs.join(" "))),
                 });
             jobs.push(job?);
         }

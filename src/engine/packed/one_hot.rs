@@ -2,21 +2,23 @@
 //! one operation for each colour that they share, and a draw needs no table.
 
 use super::lanes::Lanes;
+use super::rank_tree::{MAX_RANK_BITS, RankTree};
 use super::region::{Lists, Region, set_bits};
 use super::rng::LaneRng;
 use super::rules::Colors;
 use super::simd::Vector;
 
-const MAX_RANK_BITS: usize = 5;
-const MAX_PALETTE: usize = 1 << MAX_RANK_BITS;
+/// A palette gets the least of these numbers of planes that holds it, and fills over two thirds.
+const CAPACITIES: [usize; 10] = [2, 3, 4, 6, 8, 10, 12, 16, 22, 32];
 
 #[derive(Clone, Copy)]
 struct Place {
     /// The colours that the slot can draw. Their planes start at `first`, in ascending order.
     palette: u64,
     size: usize,
+    capacity: usize,
     first: usize,
-    /// A false colour outside the palette. Its plane comes last.
+    /// A false colour outside the palette. Its plane follows the `capacity` others.
     stray: Option<u32>,
     /// The plane that is set after the fault.
     initial: Option<usize>,
@@ -32,12 +34,15 @@ impl Place {
     }
 }
 
-/// A colour of a slot's palette that a neighbour can hold too.
-#[derive(Clone, Copy, Default)]
-struct Shared {
-    rank: u32,
-    other_plane: u32,
-    other_slot: u32,
+/// The first plane is never set.
+const BLANK: u32 = 0;
+
+#[derive(Default)]
+struct Link {
+    other: u32,
+    /// For each rank of the slot's own palette, the plane in which the neighbour holds that colour,
+    /// or `BLANK`. A list of just the shared colours is slower: its length is hard to predict.
+    planes: [u32; 1 << MAX_RANK_BITS],
 }
 
 #[derive(Default)]
@@ -45,7 +50,7 @@ pub(super) struct Layout {
     places: Vec<Place>,
     planes: usize,
     /// For each slot: normally, and in the round of the false message.
-    shared: [Lists<Shared>; 2],
+    links: [Lists<Link>; 2],
 }
 
 impl Layout {
@@ -55,44 +60,43 @@ impl Layout {
             return false;
         }
         self.places.clear();
-        self.planes = 0;
+        self.planes = BLANK as usize + 1;
         for (index, slot) in region.slots.iter().enumerate() {
             let shunned = region.shunned.get(index).iter();
             let palette =
                 shunned.fold((1u64 << slot.limit) - 1, |free, color| free & !(1 << color));
             let (size, first) = (palette.count_ones() as usize, self.planes);
-            if size > MAX_PALETTE {
+            let Some(capacity) = CAPACITIES.into_iter().find(|&capacity| capacity >= size) else {
                 return false;
-            }
-            let mut place = Place { palette, size, first, stray: None, initial: None };
+            };
+            let mut place = Place { palette, size, capacity, first, stray: None, initial: None };
             place.stray = slot.color.filter(|&color| !place.holds(color));
-            let rank = |color| if place.stray.is_some() { size } else { place.rank(color) };
+            let rank = |color| if place.stray.is_some() { capacity } else { place.rank(color) };
             place.initial = slot.color.map(|color| first + rank(color));
-            self.planes += size + usize::from(place.stray.is_some());
+            self.planes += capacity + usize::from(place.stray.is_some());
             self.places.push(place);
         }
-        self.list_shared(region, false);
+        self.link(region, false);
         if region.has_ghost() {
-            self.list_shared(region, true);
+            self.link(region, true);
         }
         true
     }
 
-    fn list_shared(&mut self, region: &Region, misled: bool) {
-        let shared = &mut self.shared[usize::from(misled)];
-        shared.clear();
+    fn link(&mut self, region: &Region, misled: bool) {
+        let links = &mut self.links[usize::from(misled)];
+        links.clear();
         for (slot, own) in self.places[..region.members].iter().enumerate() {
-            for &other_slot in region.links(slot, misled) {
-                let other = &self.places[other_slot as usize];
-                let both =
-                    set_bits(own.palette & other.palette).map(|color| (color, other.rank(color)));
-                let stray = other.stray.filter(|&color| own.holds(color)).map(|c| (c, other.size));
-                for (color, other_rank) in both.chain(stray) {
-                    let other_plane = (other.first + other_rank) as u32;
-                    shared.push(Shared { rank: own.rank(color) as u32, other_plane, other_slot });
+            links.push_list(region.links(slot, misled).iter().map(|&other| {
+                let (theirs, mut planes) = (&self.places[other as usize], [BLANK; _]);
+                for color in set_bits(own.palette & theirs.palette) {
+                    planes[own.rank(color)] = (theirs.first + theirs.rank(color)) as u32;
                 }
-            }
-            shared.close();
+                if let Some(color) = theirs.stray.filter(|&color| own.holds(color)) {
+                    planes[own.rank(color)] = (theirs.first + theirs.capacity) as u32;
+                }
+                Link { other, planes }
+            }));
         }
     }
 }
@@ -121,15 +125,19 @@ pub(super) struct OneHot<'a, V> {
     slots: &'a mut [SlotWords<V>],
 }
 
-/// Calls a method that is compiled once for each number of bits in a rank.
-macro_rules! with_rank_bits {
-    ($size:expr, $this:ident.$method:ident $arguments:tt) => {
-        match $size {
-            ..=2 => $this.$method::<1, 2> $arguments,
-            3..=4 => $this.$method::<2, 4> $arguments,
-            5..=8 => $this.$method::<3, 8> $arguments,
-            9..=12 => $this.$method::<4, 12> $arguments,
-            13..=16 => $this.$method::<4, 16> $arguments,
+/// Calls a method that is compiled once for each of the `CAPACITIES`, with the bits of its ranks.
+macro_rules! with_capacity {
+    ($place:expr, $this:ident.$method:ident $arguments:tt) => {
+        match $place.capacity {
+            2 => $this.$method::<1, 2> $arguments,
+            3 => $this.$method::<2, 3> $arguments,
+            4 => $this.$method::<2, 4> $arguments,
+            6 => $this.$method::<3, 6> $arguments,
+            8 => $this.$method::<3, 8> $arguments,
+            10 => $this.$method::<4, 10> $arguments,
+            12 => $this.$method::<4, 12> $arguments,
+            16 => $this.$method::<4, 16> $arguments,
+            22 => $this.$method::<5, 22> $arguments,
             _ => $this.$method::<5, 32> $arguments,
         }
     };
@@ -144,6 +152,26 @@ impl<'a, V: Vector> OneHot<'a, V> {
         Self { layout, planes: &mut storage.planes, slots: &mut storage.slots }
     }
 
+    #[inline(always)]
+    fn compare<const BITS: usize, const RANKS: usize>(
+        &self,
+        slot: usize,
+        misled: bool,
+        settled: &[Lanes<V>],
+    ) -> (Lanes<V>, Lanes<V>) {
+        let own = &self.planes[self.layout.places[slot].first..][..RANKS];
+        let (mut any, mut any_settled) = (Lanes::none(), Lanes::none());
+        for link in self.layout.links[usize::from(misled)].get(slot) {
+            let mut same = Lanes::none();
+            for (&own, &plane) in own.iter().zip(&link.planes) {
+                same |= own & self.planes[plane as usize];
+            }
+            any |= same;
+            any_settled |= same & settled[link.other as usize];
+        }
+        (any, any_settled)
+    }
+
     /// Rejection sampling, so every draw is exactly uniform.
     #[inline(always)]
     fn draw_rank<const BITS: usize, const RANKS: usize>(
@@ -155,30 +183,37 @@ impl<'a, V: Vector> OneHot<'a, V> {
         rng: &mut LaneRng<V>,
     ) {
         let mut refused = [Lanes::none(); RANKS];
-        for (rank, refused) in refused.iter_mut().enumerate().skip(RANKS / 2) {
+        for (rank, refused) in refused.iter_mut().enumerate().skip(RANKS * 2 / 3) {
             *refused = Lanes::all_if(rank >= self.layout.places[slot].size);
         }
         if let Some(shunned) = shunned {
-            for shared in self.layout.shared[usize::from(misled)].get(slot) {
-                refused[shared.rank as usize] |=
-                    self.planes[shared.other_plane as usize] & shunned[shared.other_slot as usize];
+            for link in self.layout.links[usize::from(misled)].get(slot) {
+                let is_shunned = shunned[link.other as usize];
+                for (refused, &plane) in refused.iter_mut().zip(&link.planes) {
+                    *refused |= self.planes[plane as usize] & is_shunned;
+                }
             }
         }
         let kept = &mut self.slots[slot].rank;
+        // With few bits, an attempt costs less than the branch that would follow it.
+        let attempts = if BITS <= 2 { 2 } else { 1 };
         loop {
             let mut any_pending = Lanes::none();
             for part in 0..V::PARTS {
-                let (mut coins, mut rank) = (rng.part(part), [Lanes::none(); MAX_RANK_BITS]);
-                // Few lanes are pending, so the two halves seldom need the same random bit.
-                let served = pending.part(part).without_twins();
-                for bit in 0..BITS {
-                    rank[bit] = kept[bit].part(part) ^ served & coins.flip_shared();
-                    kept[bit].set_part(part, rank[bit]);
+                let (mut coins, mut rank, mut left) =
+                    (rng.part(part), RankTree::new(part), pending.part(part));
+                for _ in 0..attempts {
+                    // Few lanes are pending, so the two halves seldom need the same random bit.
+                    let served = left.without_twins();
+                    for (bit, kept) in rank.bits[..BITS].iter_mut().zip(&mut *kept) {
+                        *bit = kept.part(part) ^ served & coins.flip_shared();
+                        kept.set_part(part, *bit);
+                    }
+                    left &= !served | rank.look_up(&refused);
                 }
                 rng.set_part(part, coins);
-                let still = pending.part(part) & (!served | look_up::<V, BITS>(&refused, part, &rank));
-                pending.set_part(part, still);
-                any_pending |= still;
+                pending.set_part(part, left);
+                any_pending |= left;
             }
             if !any_pending.any() {
                 break;
@@ -194,67 +229,22 @@ impl<'a, V: Vector> OneHot<'a, V> {
         drawn: Lanes<V>,
     ) -> Lanes<V> {
         let (place, words) = (&self.layout.places[slot], &mut self.slots[slot]);
-        let (planes, mut moved) = (&mut self.planes[place.first..][..place.size], Lanes::none());
+        let (planes, mut moved) = (&mut self.planes[place.first..][..RANKS], Lanes::none());
         for part in 0..V::PARTS {
-            let (stays, mut differs) = (!dropped.part(part), Lanes::none());
-            for rank in 0..RANKS {
-                let Some(plane) = planes.get_mut(rank) else { break };
-                let mut hit = drawn.part(part);
-                for bit in (0..BITS).rev() {
-                    hit &= words.rank[bit].part(part) ^ Lanes::all_if(rank >> bit & 1 == 0);
-                }
-                let next = plane.part(part) & stays | hit;
-                differs |= next ^ plane.part(part);
-                plane.set_part(part, next);
+            let mut rank = RankTree::new(part);
+            for (bit, kept) in rank.bits[..BITS].iter_mut().zip(&words.rank) {
+                *bit = kept.part(part);
             }
-            moved.set_part(part, differs);
+            moved.set_part(part, rank.mark(planes, !dropped.part(part), drawn.part(part)));
         }
         if place.stray.is_some() {
-            let plane = &mut self.planes[place.first + place.size];
+            let plane = &mut self.planes[place.first + RANKS];
             moved |= *plane & dropped;
             *plane &= !dropped;
         }
         words.in_palette = words.in_palette & !dropped | drawn;
         moved
     }
-}
-
-type Rank<R> = [Lanes<R>; MAX_RANK_BITS];
-
-/// In each lane of `part`, the entry of `table` that the lane's `rank` names; set past its end.
-#[inline(always)]
-fn look_up<V: Vector, const BITS: usize>(table: &[Lanes<V>], part: usize, rank: &Rank<V::Part>) -> Lanes<V::Part> {
-    match BITS {
-        1 => among_2(table, 0, part, rank),
-        2 => among_4(table, 0, part, rank),
-        3 => among_8(table, 0, part, rank),
-        4 => among_16(table, 0, part, rank),
-        _ => among_32(table, 0, part, rank),
-    }
-}
-
-#[inline(always)]
-fn among_1<V: Vector>(table: &[Lanes<V>], first: usize, part: usize, _: &Rank<V::Part>) -> Lanes<V::Part> {
-    if first < table.len() { table[first].part(part) } else { Lanes::all() }
-}
-
-/// The levels of the tree are functions, because the compiler does not unroll them as a loop.
-macro_rules! levels {
-    ($($name:ident splits bit $bit:literal into $half:ident;)*) => {$(
-        #[inline(always)]
-        fn $name<V: Vector>(table: &[Lanes<V>], first: usize, part: usize, rank: &Rank<V::Part>) -> Lanes<V::Part> {
-            let lower = $half(table, first, part, rank);
-            rank[$bit].select($half(table, first + (1 << $bit), part, rank), lower)
-        }
-    )*};
-}
-
-levels! {
-    among_2 splits bit 0 into among_1;
-    among_4 splits bit 1 into among_2;
-    among_8 splits bit 2 into among_4;
-    among_16 splits bit 3 into among_8;
-    among_32 splits bit 4 into among_16;
 }
 
 impl<V: Vector> Colors<V> for OneHot<'_, V> {
@@ -277,15 +267,7 @@ impl<V: Vector> Colors<V> for OneHot<'_, V> {
 
     #[inline(always)]
     fn rivals(&self, slot: usize, misled: bool, settled: &[Lanes<V>]) -> (Lanes<V>, Lanes<V>) {
-        let first = self.layout.places[slot].first;
-        let (mut any, mut any_settled) = (Lanes::none(), Lanes::none());
-        for shared in self.layout.shared[usize::from(misled)].get(slot) {
-            let same = self.planes[first + shared.rank as usize]
-                & self.planes[shared.other_plane as usize];
-            any |= same;
-            any_settled |= same & settled[shared.other_slot as usize];
-        }
-        (any, any_settled)
+        with_capacity!(self.layout.places[slot], self.compare(slot, misled, settled))
     }
 
     #[inline(always)]
@@ -297,19 +279,22 @@ impl<V: Vector> Colors<V> for OneHot<'_, V> {
         shunned: Option<&[Lanes<V>]>,
         rng: &mut LaneRng<V>,
     ) {
-        let size = self.layout.places[slot].size;
-        with_rank_bits!(size, self.draw_rank(slot, misled, trials, shunned, rng));
+        with_capacity!(
+            self.layout.places[slot],
+            self.draw_rank(slot, misled, trials, shunned, rng)
+        );
     }
 
     #[inline(always)]
     fn replace(&mut self, slot: usize, dropped: Lanes<V>, drawn: Lanes<V>) -> Lanes<V> {
-        with_rank_bits!(self.layout.places[slot].size, self.take_rank(slot, dropped, drawn))
+        with_capacity!(self.layout.places[slot], self.take_rank(slot, dropped, drawn))
     }
 
     #[inline(always)]
     fn color(&self, slot: usize, trial: usize) -> Option<u32> {
         let place = &self.layout.places[slot];
-        let mut held = set_bits(place.palette).chain(place.stray).zip(&self.planes[place.first..]);
-        held.find(|(_, plane)| plane.has(trial)).map(|(color, _)| color)
+        let mut held =
+            set_bits(place.palette).zip(0..).chain(place.stray.zip(Some(place.capacity)));
+        held.find(|(_, rank)| self.planes[place.first + rank].has(trial)).map(|(color, _)| color)
     }
 }

@@ -20,7 +20,9 @@ pub(in super::super) trait Register: Copy + Send + 'static {
 }
 
 /// Eight words. Code with many live values goes part by part, so that they stay in registers.
-pub(in super::super) trait Vector: Register + IndexMut<usize, Output = Self::Part> {
+pub(in super::super) trait Vector:
+    Register + IndexMut<usize, Output = Self::Part>
+{
     type Part: Register;
     const PARTS: usize;
 

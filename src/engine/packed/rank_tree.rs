@@ -1,0 +1,89 @@
+//! Between a rank in binary and a table with one entry for each rank, one register at a time.
+//!
+//! Each level of the tree is a function, because the compiler does not unroll it as a loop. With a
+//! table of constant length, it also drops the branches past the table's end.
+
+use super::lanes::Lanes;
+use super::simd::Vector;
+
+pub(super) const MAX_RANK_BITS: usize = 5;
+
+/// The lanes' ranks in one part of a vector.
+pub(super) struct RankTree<V: Vector> {
+    pub(super) part: usize,
+    pub(super) bits: [Lanes<V::Part>; MAX_RANK_BITS],
+}
+
+macro_rules! levels {
+    ($($bit:literal: $look_up:ident from $look_up_half:ident, $mark:ident from $mark_half:ident;)*) => {$(
+        #[inline(always)]
+        fn $look_up(&self, table: &[Lanes<V>], first: usize) -> Lanes<V::Part> {
+            let lower = self.$look_up_half(table, first);
+            if table.len() <= 1 << $bit {
+                return lower;
+            }
+            self.bits[$bit].select(self.$look_up_half(table, first + (1 << $bit)), lower)
+        }
+
+        #[inline(always)]
+        fn $mark(&self, table: &mut [Lanes<V>], first: usize, stays: Lanes<V::Part>, marked: Lanes<V::Part>) -> Lanes<V::Part> {
+            if table.len() <= first + (1 << $bit) {
+                return self.$mark_half(table, first, stays, marked);
+            }
+            self.$mark_half(table, first, stays, marked & !self.bits[$bit])
+                | self.$mark_half(table, first + (1 << $bit), stays, marked & self.bits[$bit])
+        }
+    )*};
+}
+
+impl<V: Vector> RankTree<V> {
+    #[inline(always)]
+    pub(super) fn new(part: usize) -> Self {
+        Self { part, bits: [Lanes::none(); MAX_RANK_BITS] }
+    }
+
+    /// In each lane, the entry that its rank names. Past the table's end, the lane is set.
+    #[inline(always)]
+    pub(super) fn look_up(&self, table: &[Lanes<V>]) -> Lanes<V::Part> {
+        self.look_up_32(table, 0)
+    }
+
+    /// Clears every entry but for the lanes `stays`, sets the `marked` lanes in the entries that
+    /// their ranks name, and returns the lanes that changed.
+    #[inline(always)]
+    pub(super) fn mark(
+        &self,
+        table: &mut [Lanes<V>],
+        stays: Lanes<V::Part>,
+        marked: Lanes<V::Part>,
+    ) -> Lanes<V::Part> {
+        self.mark_32(table, 0, stays, marked)
+    }
+
+    #[inline(always)]
+    fn look_up_1(&self, table: &[Lanes<V>], rank: usize) -> Lanes<V::Part> {
+        if rank < table.len() { table[rank].part(self.part) } else { Lanes::all() }
+    }
+
+    #[inline(always)]
+    fn mark_1(
+        &self,
+        table: &mut [Lanes<V>],
+        rank: usize,
+        stays: Lanes<V::Part>,
+        marked: Lanes<V::Part>,
+    ) -> Lanes<V::Part> {
+        let before = table[rank].part(self.part);
+        let after = before & stays | marked;
+        table[rank].set_part(self.part, after);
+        before ^ after
+    }
+
+    levels! {
+        0: look_up_2 from look_up_1, mark_2 from mark_1;
+        1: look_up_4 from look_up_2, mark_4 from mark_2;
+        2: look_up_8 from look_up_4, mark_8 from mark_4;
+        3: look_up_16 from look_up_8, mark_16 from mark_8;
+        4: look_up_32 from look_up_16, mark_32 from mark_16;
+    }
+}
