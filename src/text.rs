@@ -11,13 +11,9 @@ pub(crate) struct Decoded {
     pub(crate) assumed_latin1: bool,
 }
 
-/// Decodes `bytes` and turns every line end into `\n`.
-pub(crate) fn decode(bytes: Vec<u8>) -> String {
-    decode_in_detail(bytes).text
-}
-
-/// UTF-8 is mended in place, so a large file is never held twice.
-pub(crate) fn decode_in_detail(bytes: Vec<u8>) -> Decoded {
+/// Decodes `bytes` and turns every line end into `\n`. UTF-8 is mended in place, so a large file is
+/// never held twice.
+pub(crate) fn decode(bytes: Vec<u8>) -> Decoded {
     let mut bytes = from_wide_encoding(&bytes).map_or(bytes, String::into_bytes);
     // Files that were joined have a mark at the start of each part.
     remove_all(&mut bytes, BYTE_ORDER_MARK, 0);
@@ -92,8 +88,8 @@ mod tests {
             assert_eq!(decode(text.into_bytes()), TEXT);
         }
         let utf32 = || "\u{feff}".chars().chain(TEXT.chars()).map(u32::from);
-        assert_eq!(decode(utf32().flat_map(u32::to_le_bytes).collect()), TEXT);
-        assert_eq!(decode(utf32().flat_map(u32::to_be_bytes).collect()), TEXT);
+        assert_eq!(decode(utf32().flat_map(u32::to_le_bytes).collect()).text, TEXT);
+        assert_eq!(decode(utf32().flat_map(u32::to_be_bytes).collect()).text, TEXT);
     }
 
     #[test]
@@ -103,7 +99,7 @@ mod tests {
 
     #[test]
     fn a_stray_latin1_byte_leaves_the_rest_as_utf8() {
-        let decoded = decode_in_detail(b"Zo\xc3\xab Zo\xeb".to_vec());
+        let decoded = decode(b"Zo\xc3\xab Zo\xeb".to_vec());
         assert_eq!((decoded.text.as_str(), decoded.assumed_latin1), ("Zoë Zoë", true));
     }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde_json::Value as Json;
 
+use super::fits::{against_bound, fit_notes, fit_table};
 use super::table::Align::{Left, Right};
 use super::table::{Table, grouped};
 use crate::analysis::{CellSummary, Fit, Level, StopReason, Summary};
@@ -17,6 +18,7 @@ pub(super) struct Digest {
     pub(super) details: Table,
     pub(super) exact: Option<Table>,
     pub(super) cell_notes: Vec<String>,
+    pub(super) against_bound: Option<Table>,
     pub(super) fits: Option<Table>,
     pub(super) fit_notes: Vec<String>,
 }
@@ -97,7 +99,7 @@ fn whole(value: Option<impl ToString>) -> String {
     value.map_or("-".into(), |value| value.to_string())
 }
 
-fn half_width(interval: Option<[f64; 2]>, digits: usize) -> String {
+pub(super) fn half_width(interval: Option<[f64; 2]>, digits: usize) -> String {
     decimals(interval.map(|[low, high]| (high - low) / 2.0), digits)
 }
 
@@ -122,6 +124,7 @@ impl Digest {
             details: details(summary),
             exact: exact(summary),
             cell_notes: cell_notes(summary),
+            against_bound: against_bound(&fits, &namer),
             fits: fit_table(&fits, &namer),
             fit_notes: fit_notes(&fits),
         }
@@ -275,64 +278,6 @@ fn cell_notes(summary: &Summary) -> Vec<String> {
     notes.into_iter().map(|(note, cells)| which(&cells, summary.cells.len()) + &note).collect()
 }
 
-/// The points stray from a line by more than their errors explain.
-pub(super) fn bends(fit: &Fit) -> bool {
-    fit.line.lack_of_fit_p.is_some_and(|p| p < 0.01)
-}
-
-fn fit_table(fits: &[&Fit], namer: &Namer) -> Option<Table> {
-    let numbers =
-        ["points", "slope", "± 95%", "intercept", "± 95%", "R²"].map(|name| (name, Right));
-    let mut table = Table::new(
-        &[&[("fit of E[X]", Left), ("against", Left)], &numbers[..], &[("", Left)]].concat(),
-    );
-    for fit in fits {
-        let (line, has_slope) = (&fit.line, fit.line.slope.is_some());
-        let marks = [
-            (fit.tests_bound && has_slope, "a"),
-            (fit.note.is_some() && has_slope, "b"),
-            (bends(fit), "c"),
-            (!has_slope, "d"),
-            (fit.has_unrecovered, "e"),
-        ];
-        table.row([
-            namer.name(fit_treatment(fit), Some(fit.family)),
-            fit.x.symbol().to_owned(),
-            fit.points.to_string(),
-            decimals(line.slope, 3),
-            half_width(line.slope_ci, 3),
-            decimals(line.intercept, 3),
-            half_width(line.intercept_ci, 3),
-            decimals(line.r2, 3),
-            marks.iter().filter(|mark| mark.0).map(|mark| format!("[{}]", mark.1)).collect(),
-        ]);
-    }
-    (!fits.is_empty()).then_some(table)
-}
-
-fn fit_notes(fits: &[&Fit]) -> Vec<String> {
-    let any = |holds: fn(&Fit) -> bool| fits.iter().any(|fit| holds(fit));
-    let notes = [
-        (
-            any(|fit| fit.tests_bound && fit.line.slope.is_some()),
-            "[a] Worst faults, so this tests the paper's bound H_Δi/ln 2 + 11/2. The slope 1/ln 2 = 1.443 is \
-             only their limit at large Δ_i.",
-        ),
-        (
-            any(|fit| fit.note.is_some() && fit.line.slope.is_some()),
-            "[b] No test of the bound: these are not the worst faults, and Δ_i is mixed up with density. For a \
-             test, use \"adversarial\" at \"max-independent-degree\".",
-        ),
-        (
-            any(bends),
-            "[c] Lack of fit: the points stray from a line by more than their errors explain (p < 0.01).",
-        ),
-        (any(|fit| fit.line.slope.is_none()), "[d] Fewer than three distinct values, so no slope."),
-        (any(|fit| fit.has_unrecovered), "[e] Unrecovered trials make some of the means too low."),
-    ];
-    notes.into_iter().filter(|note| note.0).map(|note| note.1.to_owned()).collect()
-}
-
 impl Digest {
     /// The parts in reading order.
     pub(super) fn blocks(&self) -> Vec<Block<'_>> {
@@ -340,7 +285,8 @@ impl Digest {
         let mut blocks = vec![Block::Notes(&self.warnings)];
         blocks.extend(tables.into_iter().flatten().map(Block::Table));
         blocks.push(Block::Notes(&self.cell_notes));
-        blocks.extend(self.fits.iter().map(Block::Table).chain([Block::Notes(&self.fit_notes)]));
+        blocks.extend(self.against_bound.iter().chain(&self.fits).map(Block::Table));
+        blocks.push(Block::Notes(&self.fit_notes));
         blocks.retain(|block| !matches!(block, Block::Notes([])));
         blocks
     }

@@ -50,8 +50,8 @@ pub(crate) fn figures(summary: &Summary) -> Vec<Figure> {
         figure(
             "max-independent-degree",
             "Recovery time against the graph's independent degree",
-            "Each point pools the trials on graphs with one Δ_i, with its 95% interval. The bound is for the worst \
-             single fault of A_col; its slope tends to 1/ln 2 only at large Δ_i.",
+            "Each point pools the trials on graphs with one Δ_i, with its 95% interval, which the marker may \
+             hide. The bound is for the worst single fault of A_col. Its slope tends to 1/ln 2 only at large Δ_i.",
             &means(Predictor::MaxIndependentDegree),
         ),
         figure(
@@ -146,7 +146,7 @@ fn means(groups: &[Group<'_>], fits: &[Fit], x: Predictor) -> Plot {
         let points = fit.data.iter().map(|point| Point {
             x: point.x(),
             y: point.mean,
-            interval: point.interval,
+            interval: point.interval.map(|[low, high]| [low.max(0.0), high]),
         });
         series.push(Series {
             label,
@@ -170,7 +170,13 @@ fn means(groups: &[Group<'_>], fits: &[Fit], x: Predictor) -> Plot {
         let label = format!("the paper's bound for A_col: H({}) / ln 2 + 11/2", &x.symbol()[3..]);
         series.push(Series { label, group: None, style: Style::Dashed, points });
     }
-    Plot { x_label: x.symbol().into(), y_label: MEAN.into(), series, ..Plot::default() }
+    Plot {
+        x_label: x.symbol().into(),
+        y_label: MEAN.into(),
+        x_scale: Scale::Ln,
+        series,
+        ..Plot::default()
+    }
 }
 
 fn tails(groups: &[Group<'_>]) -> Plot {
@@ -254,7 +260,8 @@ fn per_cell(
     let series =
         groups.iter().enumerate().map(series).filter(|series| !series.points.is_empty()).collect();
     Plot {
-        x_label: "ln Δ_i, of the cell's largest".into(),
+        x_label: "ln Δ_i (the cell's largest)".into(),
+        x_scale: Scale::Ln,
         y_label: y_label.into(),
         y_scale,
         series,

@@ -3,8 +3,9 @@
 use minijinja::value::Serde;
 use serde_json::{Value as Json, json};
 
-use super::digest::{Digest, Namer, bends, cell_treatment, fit_treatment};
+use super::digest::{Digest, Namer, cell_treatment, fit_treatment};
 use super::figures::Figure;
+use super::fits::bends;
 use super::table::Align::{self, Left, Right};
 use super::table::{Table, grouped};
 use crate::analysis::{Predictor, Summary};
@@ -34,7 +35,8 @@ pub(crate) fn page(summary: &Summary, figures: &[Figure], stream: u32) -> Result
         "warnings": digest.warnings,
         "findings": findings(summary),
         "figures": figures.iter().map(figure).collect::<Vec<_>>(),
-        "fits": digest.fits.as_ref().map(table),
+        "against_bound": digest.against_bound.as_ref().map(table),
+    "fits": digest.fits.as_ref().map(table),
         "fit_notes": digest.fit_notes,
         "cells": table(&digest.cells),
         "details": table(&digest.details),
@@ -69,8 +71,8 @@ fn findings(summary: &Summary) -> Vec<String> {
         ));
     }
     let is_main = |x| matches!(x, Predictor::MaxIndependentDegree | Predictor::Nodes);
-    let main = summary.fits.iter().filter(|fit| is_main(fit.x) && fit.family != "all");
-    for fit in main.take(MAX_FITS) {
+    let mut main = summary.fits.iter().filter(|fit| is_main(fit.x) && fit.family != "all");
+    for fit in main.by_ref().take(MAX_FITS) {
         let (name, x) = (namer.name(fit_treatment(fit), Some(fit.family)), fit.x.symbol());
         let Some((slope, [low, high])) = fit.line.slope.zip(fit.line.slope_ci) else {
             findings
@@ -87,6 +89,7 @@ fn findings(summary: &Summary) -> Vec<String> {
             "{name}: E[X] changes by {slope:.3} rounds for each unit of {x} (95% interval {low:.3} to {high:.3}).{curve}{caveat}"
         ));
     }
+    findings.extend(main.next().map(|_| "The table of fits has the rest.".into()));
     findings
 }
 

@@ -4,6 +4,7 @@ pub(crate) mod claims;
 pub(crate) mod csv;
 mod digest;
 pub(crate) mod figures;
+mod fits;
 pub(crate) mod html;
 pub(crate) mod markdown;
 pub(crate) mod plot;

@@ -61,6 +61,8 @@ pub(crate) enum Scale {
     /// Linear, with ticks at whole numbers only.
     Whole,
     Log,
+    /// For values that are logarithms of whole numbers already. Ticks read `ln 5`.
+    Ln,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -212,6 +214,7 @@ impl Axis {
     fn label(self, tick: f64) -> String {
         let value = if self.scale == Scale::Log { 10f64.powf(tick) } else { tick };
         match value {
+            _ if self.scale == Scale::Ln => format!("ln {:.0}", value.exp()),
             _ if self.scale == Scale::Log && !(0.999e-3..1.001e5).contains(&value) => {
                 format!("{value:.0e}")
             }
@@ -230,7 +233,15 @@ impl Ranged for Axis {
 
     fn key_points<Hint: KeyPointHint>(&self, _: Hint) -> Vec<f64> {
         let mut ticks = RangedCoordf64::from(self.range()).key_points(10usize);
-        if self.scale == Scale::Log && self.high - self.low < 3.0 {
+        if self.scale == Scale::Ln {
+            let steps: &[f64] = match self.high - self.low {
+                ..2.5 => &[1.0, 2.0, 3.0, 4.0, 5.0, 7.0],
+                ..7.0 => &[1.0, 2.0, 5.0],
+                _ => &[1.0],
+            };
+            let decade = |power| steps.iter().map(move |step| (step * 10f64.powi(power)).ln());
+            ticks = (0..9).flat_map(decade).filter(|tick| self.range().contains(tick)).collect();
+        } else if self.scale == Scale::Log && self.high - self.low < 3.0 {
             let decades = self.low.floor() as i32..=self.high.ceil() as i32;
             let steps = |decade| [1.0, 2.0, 5.0].map(|step: f64| f64::from(decade) + step.log10());
             ticks = decades.flat_map(steps).filter(|tick| self.range().contains(tick)).collect();

@@ -32,6 +32,7 @@ fn a_bad_experiment_is_refused_with_its_line_and_a_fix_and_nothing_is_written() 
         (graph("family = 'complete'\nn = 1e6"), 1, "limits"),
         (graph("family = 'grid'\nrows = 1e7\ncols = 1e7"), 1, "limits"),
         (fault("repeats = 'many'"), 5, "repeats"),
+        (fault("sites = '5'"), 5, "number"),
         (fault("repeats = 1e15"), 5, "limit"),
         (fault("sites = { nodes = [3] }"), 5, "3"),
         (fault("value = { color = 9 }"), 5, "9"),

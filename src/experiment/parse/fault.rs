@@ -84,7 +84,8 @@ fn sites(item: Item<'_>) -> Result<Sites> {
             item.wrong("a number, a name or a table", format!("for given nodes, write {EXAMPLE}"))
         );
     }
-    if item.as_text().is_some() {
+    // A number in quotes gets the message for numbers.
+    if item.as_text().is_some_and(|text| text.parse::<f64>().is_err()) {
         return item.choice(&[
             ("all", Sites::All),
             ("max-degree", Sites::MaxDegree),

@@ -59,7 +59,11 @@ pub(crate) fn load(path: &Path, algorithms: &Algorithms) -> Result<Parsed> {
             Error::input(cause).fix("put a large graph in a file of its own: family = \"file\"")
         );
     }
-    parse(&crate::text::decode(bytes), path, algorithms)
+    let decoded = crate::text::decode(bytes);
+    let mut parsed = parse(&decoded.text, path, algorithms)?;
+    let assumed = || format!("{} is not UTF-8, and was read as Windows-1252", path.display());
+    parsed.notices.extend(decoded.assumed_latin1.then(assumed));
+    Ok(parsed)
 }
 
 /// `path` gives the default name, the folder that graph files are found from, and the file to blame.

@@ -98,6 +98,11 @@ fn parse(path: &Path, bytes: Vec<u8>, options: &ReadOptions) -> Result<GraphFile
     if drafts.len() < listed {
         source.note(format!("left out {} without nodes", counted(listed - drafts.len(), "graph")));
     }
+    if let Some([one, other]) = drafts.iter().find_map(|draft| draft.names.look_alikes()) {
+        source.note(format!(
+            "kept the ids {one:?} and {other:?} apart: if they are one node, spell them alike"
+        ));
+    }
     // The text is freed here, before the graphs take their room.
     let mut notes = source.into_notes();
     let graphs: Vec<NamedGraph> = drafts.into_iter().map(Draft::simplify).collect();

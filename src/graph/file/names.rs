@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::source::is_digits;
 use crate::graph::Node;
 
@@ -82,6 +84,21 @@ impl Names {
             Storage::Ascending(ids) => ids.get(node as usize).copied(),
             Storage::Text(_) => None,
         }
+    }
+
+    /// Two ids that may be one node typed in two ways. Only the user can tell, so both are kept.
+    pub(super) fn look_alikes(&self) -> Option<[&str; 2]> {
+        let Storage::Text(texts) = &self.0 else { return None };
+        let mut seen = rustc_hash::FxHashMap::default();
+        texts.nodes().find_map(|node| {
+            let name = texts.get(node).trim_end_matches('.');
+            let plain: String = match name.is_ascii() {
+                true => name.to_ascii_lowercase(),
+                false => name.nfkc().flat_map(char::to_lowercase).collect(),
+            };
+            let earlier = seen.insert(xxhash_rust::xxh3::xxh3_64(plain.as_bytes()), node)?;
+            Some([texts.get(earlier), texts.get(node)])
+        })
     }
 
     pub(crate) fn find(&self, name: &str) -> Option<Node> {

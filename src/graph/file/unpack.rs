@@ -61,7 +61,7 @@ pub(super) fn to_source(path: &Path, mut bytes: Vec<u8>) -> Result<Source> {
             .fix("unpack it, or save it as CSV, and name that file; only gzip is read directly"));
     }
 
-    let decoded = text::decode_in_detail(bytes);
+    let decoded = text::decode(bytes);
     let source = Source::new(path.display(), decoded.text);
     let text = source.text();
     if let Some(zero) = memchr::memchr(0, text.as_bytes()) {

@@ -18,7 +18,7 @@ impl Register for Portable {
 
     #[inline(always)]
     fn load(words: &[u64]) -> Self {
-        Self::new([words[0], words[1]])
+        Self::from_array([words[0], words[1]])
     }
 
     #[inline(always)]
@@ -28,7 +28,7 @@ impl Register for Portable {
 
     #[inline(always)]
     fn splat(word: u64) -> Self {
-        Self::new([word; 2])
+        Self::from_array([word; 2])
     }
 
     #[inline(always)]

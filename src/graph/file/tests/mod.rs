@@ -86,6 +86,13 @@ fn format_names_ignore_letter_case_and_get_a_suggestion() {
 }
 
 #[test]
+fn ids_that_look_alike_stay_apart_with_a_note() {
+    for other in ["Zoë", "zoë.", "zoe\u{308}", "ｚoë"] {
+        named("net.txt").notes(&format!("zoë hub\nhub {other}\n"), "apart");
+    }
+}
+
+#[test]
 fn the_clean_up_is_counted() {
     let counts = |text: &str| {
         let counts = PLAIN.read(text).unwrap().graphs[0].clean_up;
