@@ -7,6 +7,7 @@ mod counter;
 mod kernel;
 mod lanes;
 mod one_hot;
+mod palette;
 mod rank_tree;
 mod region;
 mod rng;

@@ -1,9 +1,10 @@
 //! Small palettes: one plane for each colour that a slot can hold. Comparing two slots then costs
 //! one operation for each colour that they share, and a draw needs no table.
 
-use super::lanes::Lanes;
+use super::lanes::{Lanes, value_of};
+use super::palette::{MAX_PALETTE, Palette};
 use super::rank_tree::{MAX_RANK_BITS, RankTree};
-use super::region::{Lists, Region, set_bits};
+use super::region::{Lists, Region};
 use super::rng::LaneRng;
 use super::rules::Colors;
 use super::simd::Vector;
@@ -11,27 +12,15 @@ use super::simd::Vector;
 /// A palette gets the least of these numbers of planes that holds it, and fills over two thirds.
 const CAPACITIES: [usize; 10] = [2, 3, 4, 6, 8, 10, 12, 16, 22, 32];
 
-#[derive(Clone, Copy)]
 struct Place {
-    /// The colours that the slot can draw. Their planes start at `first`, in ascending order.
-    palette: u64,
-    size: usize,
-    capacity: usize,
+    /// Its colours' planes start at `first`, by rank.
+    palette: Palette,
     first: usize,
+    capacity: usize,
     /// A false colour outside the palette. Its plane follows the `capacity` others.
     stray: Option<u32>,
-    /// The plane that is set after the fault.
+    /// The rank of the colour after the fault, if that is in the palette.
     initial: Option<usize>,
-}
-
-impl Place {
-    fn holds(&self, color: u32) -> bool {
-        color < 64 && self.palette >> color & 1 == 1
-    }
-
-    fn rank(&self, color: u32) -> usize {
-        (self.palette & ((1 << color) - 1)).count_ones() as usize
-    }
 }
 
 /// The first plane is never set.
@@ -42,7 +31,7 @@ struct Link {
     other: u32,
     /// For each rank of the slot's own palette, the plane in which the neighbour holds that colour,
     /// or `BLANK`. A list of just the shared colours is slower: its length is hard to predict.
-    planes: [u32; 1 << MAX_RANK_BITS],
+    planes: [u32; MAX_PALETTE],
 }
 
 #[derive(Default)]
@@ -63,18 +52,14 @@ impl Layout {
         self.planes = BLANK as usize + 1;
         for (index, slot) in region.slots.iter().enumerate() {
             let shunned = region.shunned.get(index).iter();
-            let palette =
-                shunned.fold((1u64 << slot.limit) - 1, |free, color| free & !(1 << color));
-            let (size, first) = (palette.count_ones() as usize, self.planes);
-            let Some(capacity) = CAPACITIES.into_iter().find(|&capacity| capacity >= size) else {
-                return false;
-            };
-            let mut place = Place { palette, size, capacity, first, stray: None, initial: None };
-            place.stray = slot.color.filter(|&color| !place.holds(color));
-            let rank = |color| if place.stray.is_some() { capacity } else { place.rank(color) };
-            place.initial = slot.color.map(|color| first + rank(color));
-            self.planes += capacity + usize::from(place.stray.is_some());
-            self.places.push(place);
+            let colors = shunned.fold((1u64 << slot.limit) - 1, |free, color| free & !(1 << color));
+            let Some(palette) = Palette::new(colors) else { return false };
+            let capacity =
+                CAPACITIES[CAPACITIES.partition_point(|&capacity| capacity < palette.size)];
+            let initial = slot.color.and_then(|color| palette.rank(color));
+            let stray = slot.color.filter(|_| initial.is_none());
+            self.places.push(Place { palette, first: self.planes, capacity, stray, initial });
+            self.planes += capacity + usize::from(stray.is_some());
         }
         self.link(region, false);
         if region.has_ghost() {
@@ -89,11 +74,12 @@ impl Layout {
         for (slot, own) in self.places[..region.members].iter().enumerate() {
             links.push_list(region.links(slot, misled).iter().map(|&other| {
                 let (theirs, mut planes) = (&self.places[other as usize], [BLANK; _]);
-                for color in set_bits(own.palette & theirs.palette) {
-                    planes[own.rank(color)] = (theirs.first + theirs.rank(color)) as u32;
-                }
-                if let Some(color) = theirs.stray.filter(|&color| own.holds(color)) {
-                    planes[own.rank(color)] = (theirs.first + theirs.capacity) as u32;
+                for (plane, &color) in
+                    planes.iter_mut().zip(&own.palette.by_rank[..own.palette.size])
+                {
+                    let stray = (theirs.stray == Some(color.into())).then_some(theirs.capacity);
+                    let rank = theirs.palette.rank(color.into()).or(stray);
+                    *plane = rank.map_or(BLANK, |rank| (theirs.first + rank) as u32);
                 }
                 Link { other, planes }
             }));
@@ -104,8 +90,9 @@ impl Layout {
 #[derive(Clone, Copy)]
 struct SlotWords<V> {
     in_palette: Lanes<V>,
-    /// The rank that `draw` set aside.
     rank: [Lanes<V>; MAX_RANK_BITS],
+    /// Equal to `rank`, but for the trials in which `draw` has drawn another.
+    set_aside: [Lanes<V>; MAX_RANK_BITS],
 }
 
 pub(super) struct Storage<V> {
@@ -146,7 +133,8 @@ macro_rules! with_capacity {
 impl<'a, V: Vector> OneHot<'a, V> {
     #[inline(always)]
     pub(super) fn new(layout: &'a Layout, storage: &'a mut Storage<V>) -> Self {
-        let blank = SlotWords { in_palette: Lanes::none(), rank: [Lanes::none(); MAX_RANK_BITS] };
+        let rank = [Lanes::none(); MAX_RANK_BITS];
+        let blank = SlotWords { in_palette: Lanes::none(), rank, set_aside: rank };
         storage.planes.resize(layout.planes, Lanes::none());
         storage.slots.resize(layout.places.len(), blank);
         Self { layout, planes: &mut storage.planes, slots: &mut storage.slots }
@@ -184,7 +172,7 @@ impl<'a, V: Vector> OneHot<'a, V> {
     ) {
         let mut refused = [Lanes::none(); RANKS];
         for (rank, refused) in refused.iter_mut().enumerate().skip(RANKS * 2 / 3) {
-            *refused = Lanes::all_if(rank >= self.layout.places[slot].size);
+            *refused = Lanes::all_if(rank >= self.layout.places[slot].palette.size);
         }
         if let Some(shunned) = shunned {
             for link in self.layout.links[usize::from(misled)].get(slot) {
@@ -194,7 +182,7 @@ impl<'a, V: Vector> OneHot<'a, V> {
                 }
             }
         }
-        let kept = &mut self.slots[slot].rank;
+        let kept = &mut self.slots[slot].set_aside;
         // With few bits, an attempt costs less than the branch that would follow it.
         let attempts = if BITS <= 2 { 2 } else { 1 };
         loop {
@@ -229,20 +217,24 @@ impl<'a, V: Vector> OneHot<'a, V> {
         drawn: Lanes<V>,
     ) -> Lanes<V> {
         let (place, words) = (&self.layout.places[slot], &mut self.slots[slot]);
-        let (planes, mut moved) = (&mut self.planes[place.first..][..RANKS], Lanes::none());
+        let (planes, has_color) =
+            (&mut self.planes[place.first..][..RANKS], words.in_palette & !dropped | drawn);
+        let mut moved = has_color ^ std::mem::replace(&mut words.in_palette, has_color);
         for part in 0..V::PARTS {
-            let mut rank = RankTree::new(part);
-            for (bit, kept) in rank.bits[..BITS].iter_mut().zip(&words.rank) {
-                *bit = kept.part(part);
+            let (mut rank, mut differs) = (RankTree::new(part), moved.part(part));
+            for bit in 0..BITS {
+                rank.bits[bit] = words.set_aside[bit].part(part);
+                differs |= rank.bits[bit] ^ words.rank[bit].part(part);
+                words.rank[bit].set_part(part, rank.bits[bit]);
             }
-            moved.set_part(part, rank.mark(planes, !dropped.part(part), drawn.part(part)));
+            rank.mark(planes, has_color.part(part));
+            moved.set_part(part, differs);
         }
         if place.stray.is_some() {
             let plane = &mut self.planes[place.first + RANKS];
             moved |= *plane & dropped;
             *plane &= !dropped;
         }
-        words.in_palette = words.in_palette & !dropped | drawn;
         moved
     }
 }
@@ -252,10 +244,13 @@ impl<V: Vector> Colors<V> for OneHot<'_, V> {
     fn reset(&mut self, _: &mut LaneRng<V>) {
         self.planes.fill(Lanes::none());
         for (place, words) in self.layout.places.iter().zip(&mut *self.slots) {
-            words.in_palette = Lanes::all_if(place.initial.is_some() && place.stray.is_none());
-            words.rank = [Lanes::none(); MAX_RANK_BITS];
-            if let Some(plane) = place.initial {
-                self.planes[plane] = Lanes::all();
+            words.in_palette = Lanes::all_if(place.initial.is_some());
+            for bit in 0..MAX_RANK_BITS {
+                words.rank[bit] = Lanes::all_if(place.initial.unwrap_or(0) >> bit & 1 == 1);
+                words.set_aside[bit] = words.rank[bit];
+            }
+            if let Some(rank) = place.initial.or(place.stray.map(|_| place.capacity)) {
+                self.planes[place.first + rank] = Lanes::all();
             }
         }
     }
@@ -292,9 +287,11 @@ impl<V: Vector> Colors<V> for OneHot<'_, V> {
 
     #[inline(always)]
     fn color(&self, slot: usize, trial: usize) -> Option<u32> {
-        let place = &self.layout.places[slot];
-        let mut held =
-            set_bits(place.palette).zip(0..).chain(place.stray.zip(Some(place.capacity)));
-        held.find(|(_, rank)| self.planes[place.first + rank].has(trial)).map(|(color, _)| color)
+        let (place, words) = (&self.layout.places[slot], &self.slots[slot]);
+        let color = place.palette.by_rank[value_of(&words.rank, trial) as usize % MAX_PALETTE];
+        match place.stray {
+            Some(stray) if self.planes[place.first + place.capacity].has(trial) => Some(stray),
+            _ => words.in_palette.has(trial).then_some(color.into()),
+        }
     }
 }

@@ -26,12 +26,12 @@ macro_rules! levels {
         }
 
         #[inline(always)]
-        fn $mark(&self, table: &mut [Lanes<V>], first: usize, stays: Lanes<V::Part>, marked: Lanes<V::Part>) -> Lanes<V::Part> {
+        fn $mark(&self, table: &mut [Lanes<V>], first: usize, marked: Lanes<V::Part>) {
             if table.len() <= first + (1 << $bit) {
-                return self.$mark_half(table, first, stays, marked);
+                return self.$mark_half(table, first, marked);
             }
-            self.$mark_half(table, first, stays, marked & !self.bits[$bit])
-                | self.$mark_half(table, first + (1 << $bit), stays, marked & self.bits[$bit])
+            self.$mark_half(table, first, marked & !self.bits[$bit]);
+            self.$mark_half(table, first + (1 << $bit), marked & self.bits[$bit]);
         }
     )*};
 }
@@ -48,16 +48,10 @@ impl<V: Vector> RankTree<V> {
         self.look_up_32(table, 0)
     }
 
-    /// Clears every entry but for the lanes `stays`, sets the `marked` lanes in the entries that
-    /// their ranks name, and returns the lanes that changed.
+    /// Overwrites `table`: each of the `marked` lanes is set in the entry that its rank names.
     #[inline(always)]
-    pub(super) fn mark(
-        &self,
-        table: &mut [Lanes<V>],
-        stays: Lanes<V::Part>,
-        marked: Lanes<V::Part>,
-    ) -> Lanes<V::Part> {
-        self.mark_32(table, 0, stays, marked)
+    pub(super) fn mark(&self, table: &mut [Lanes<V>], marked: Lanes<V::Part>) {
+        self.mark_32(table, 0, marked);
     }
 
     #[inline(always)]
@@ -66,17 +60,8 @@ impl<V: Vector> RankTree<V> {
     }
 
     #[inline(always)]
-    fn mark_1(
-        &self,
-        table: &mut [Lanes<V>],
-        rank: usize,
-        stays: Lanes<V::Part>,
-        marked: Lanes<V::Part>,
-    ) -> Lanes<V::Part> {
-        let before = table[rank].part(self.part);
-        let after = before & stays | marked;
-        table[rank].set_part(self.part, after);
-        before ^ after
+    fn mark_1(&self, table: &mut [Lanes<V>], rank: usize, marked: Lanes<V::Part>) {
+        table[rank].set_part(self.part, marked);
     }
 
     levels! {
