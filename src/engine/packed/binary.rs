@@ -4,7 +4,7 @@ use super::PackedRule;
 use super::lanes::{Lanes, deposit, equal_to, less_than, value_of};
 use super::region::{Lists, Region};
 use super::rng::LaneRng;
-use super::rules::Colors;
+use super::rules::{Colors, Standing, Turn};
 use super::simd::Vector;
 
 const MAX_WIDTH: usize = 32;
@@ -156,6 +156,36 @@ impl<'a, V: Vector> Binary<'a, V> {
         Lanes::none()
     }
 
+    /// Rejection sampling, so every draw is exactly uniform.
+    #[inline(always)]
+    fn draw(&mut self, turn: Turn<'_, V>, mut pending: Lanes<V>) {
+        let Turn { slot, misled, settled, shuns, rng } = turn;
+        let (place, links) = (&self.layout.places[slot], self.region.links(slot, misled));
+        self.attempt[..place.width].fill(Lanes::none());
+        while pending.any() {
+            let mut refused = pending;
+            loop {
+                refused = self.attempt(slot, refused, rng);
+                if links.len() <= MANY_LINKS || !refused.any() {
+                    break;
+                }
+            }
+            if shuns {
+                write_suffixes(self.attempt, place);
+                for &other in links {
+                    let held = self.held_by(other as usize, self.attempt, place.width);
+                    refused |= held & settled[other as usize];
+                }
+            }
+            pending &= refused;
+        }
+        for (kept, &plane) in
+            self.set_aside[place.first..][..place.width].iter_mut().zip(&*self.attempt)
+        {
+            *kept = plane;
+        }
+    }
+
     /// Sets aside the highest colour that no neighbour has, and returns where the slot has another.
     #[inline(always)]
     pub(super) fn set_aside_highest_free(&mut self, slot: usize, misled: bool) -> Lanes<V> {
@@ -234,55 +264,24 @@ impl<V: Vector> Colors<V> for Binary<'_, V> {
     }
 
     #[inline(always)]
-    fn in_palette(&self, slot: usize) -> Lanes<V> {
-        self.has_color[slot] & less_than(self.number(slot), self.region.slots[slot].limit)
-    }
-
-    #[inline(always)]
-    fn rivals(&self, slot: usize, misled: bool, settled: &[Lanes<V>]) -> (Lanes<V>, Lanes<V>) {
-        let place = &self.layout.places[slot];
-        let (mut any, mut any_settled) = (Lanes::none(), Lanes::none());
-        for &other in self.region.links(slot, misled) {
-            let same = self.held_by(other as usize, &self.planes[place.first..], place.width);
-            any |= same;
-            any_settled |= same & settled[other as usize];
-        }
-        (any & self.has_color[slot], any_settled & self.has_color[slot])
-    }
-
-    /// Rejection sampling, so every draw is exactly uniform.
-    #[inline(always)]
-    fn draw(
+    fn contest(
         &mut self,
-        slot: usize,
-        misled: bool,
-        mut pending: Lanes<V>,
-        shunned: Option<&[Lanes<V>]>,
-        rng: &mut LaneRng<V>,
+        turn: Turn<'_, V>,
+        choose: impl FnOnce(Standing<V>, &mut LaneRng<V>) -> Option<Lanes<V>>,
     ) {
-        let (place, links) = (&self.layout.places[slot], self.region.links(slot, misled));
-        self.attempt[..place.width].fill(Lanes::none());
-        while pending.any() {
-            let mut refused = pending;
-            loop {
-                refused = self.attempt(slot, refused, rng);
-                if links.len() <= MANY_LINKS || !refused.any() {
-                    break;
-                }
-            }
-            if let Some(shunned) = shunned {
-                write_suffixes(self.attempt, place);
-                for &other in links {
-                    let held = self.held_by(other as usize, self.attempt, place.width);
-                    refused |= held & shunned[other as usize];
-                }
-            }
-            pending &= refused;
+        let (slot, has_color) = (turn.slot, self.has_color[turn.slot]);
+        let place = &self.layout.places[slot];
+        let (mut occupied, mut tabu) = (Lanes::none(), Lanes::none());
+        for &other in self.region.links(slot, turn.misled) {
+            let same = self.held_by(other as usize, &self.planes[place.first..], place.width);
+            occupied |= same;
+            tabu |= same & turn.settled[other as usize];
         }
-        for (kept, &plane) in
-            self.set_aside[place.first..][..place.width].iter_mut().zip(&*self.attempt)
-        {
-            *kept = plane;
+        let in_palette = has_color & less_than(self.number(slot), self.region.slots[slot].limit);
+        let standing =
+            Standing { in_palette, occupied: occupied & has_color, tabu: tabu & has_color };
+        if let Some(trials) = choose(standing, turn.rng) {
+            self.draw(turn, trials);
         }
     }
 

@@ -6,14 +6,14 @@ use super::palette::{MAX_PALETTE, Palette};
 use super::rank_tree::{MAX_RANK_BITS, RankTree};
 use super::region::{Lists, Region};
 use super::rng::LaneRng;
-use super::rules::Colors;
+use super::rules::{Colors, Standing, Turn};
 use super::simd::Vector;
 
 /// A palette gets the least of these numbers of planes that holds it, and fills over two thirds.
 const CAPACITIES: [usize; 10] = [2, 3, 4, 6, 8, 10, 12, 16, 22, 32];
 
 struct Place {
-    /// Its colours' planes start at `first`, by rank.
+    /// Its colours' planes start at `first`, by rank. The plane before them stays blank.
     palette: Palette,
     first: usize,
     capacity: usize,
@@ -23,15 +23,17 @@ struct Place {
     initial: Option<usize>,
 }
 
-/// The first plane is never set.
-const BLANK: u32 = 0;
+/// Any byte is a valid offset into this many planes, so the hot loop checks no bounds.
+const WINDOW: usize = 256;
 
 #[derive(Default)]
 struct Link {
-    other: u32,
-    /// For each rank of the slot's own palette, the plane in which the neighbour holds that colour,
-    /// or `BLANK`. A list of just the shared colours is slower: its length is hard to predict.
-    planes: [u32; MAX_PALETTE],
+    other: usize,
+    /// The neighbour's blank plane.
+    blank: usize,
+    /// For each rank of the slot's own palette, how far after `blank` the neighbour holds that
+    /// colour. A list of just the shared colours is slower: its length is hard to predict.
+    offsets: [u8; MAX_PALETTE],
 }
 
 #[derive(Default)]
@@ -49,7 +51,7 @@ impl Layout {
             return false;
         }
         self.places.clear();
-        self.planes = BLANK as usize + 1;
+        self.planes = 0;
         for (index, slot) in region.slots.iter().enumerate() {
             let shunned = region.shunned.get(index).iter();
             let colors = shunned.fold((1u64 << slot.limit) - 1, |free, color| free & !(1 << color));
@@ -58,8 +60,8 @@ impl Layout {
                 CAPACITIES[CAPACITIES.partition_point(|&capacity| capacity < palette.size)];
             let initial = slot.color.and_then(|color| palette.rank(color));
             let stray = slot.color.filter(|_| initial.is_none());
-            self.places.push(Place { palette, first: self.planes, capacity, stray, initial });
-            self.planes += capacity + usize::from(stray.is_some());
+            self.places.push(Place { palette, first: self.planes + 1, capacity, stray, initial });
+            self.planes += 1 + capacity + usize::from(stray.is_some());
         }
         self.link(region, false);
         if region.has_ghost() {
@@ -73,15 +75,18 @@ impl Layout {
         links.clear();
         for (slot, own) in self.places[..region.members].iter().enumerate() {
             links.push_list(region.links(slot, misled).iter().map(|&other| {
-                let (theirs, mut planes) = (&self.places[other as usize], [BLANK; _]);
-                for (plane, &color) in
-                    planes.iter_mut().zip(&own.palette.by_rank[..own.palette.size])
+                let (theirs, mut offsets) = (&self.places[other as usize], [0; _]);
+                for (offset, &color) in
+                    offsets.iter_mut().zip(&own.palette.by_rank[..own.palette.size])
                 {
                     let stray = (theirs.stray == Some(color.into())).then_some(theirs.capacity);
-                    let rank = theirs.palette.rank(color.into()).or(stray);
-                    *plane = rank.map_or(BLANK, |rank| (theirs.first + rank) as u32);
+                    *offset = theirs
+                        .palette
+                        .rank(color.into())
+                        .or(stray)
+                        .map_or(0, |rank| rank as u8 + 1);
                 }
-                Link { other, planes }
+                Link { other: other as usize, blank: theirs.first - 1, offsets }
             }));
         }
     }
@@ -135,54 +140,60 @@ impl<'a, V: Vector> OneHot<'a, V> {
     pub(super) fn new(layout: &'a Layout, storage: &'a mut Storage<V>) -> Self {
         let rank = [Lanes::none(); MAX_RANK_BITS];
         let blank = SlotWords { in_palette: Lanes::none(), rank, set_aside: rank };
-        storage.planes.resize(layout.planes, Lanes::none());
+        storage.planes.resize(layout.planes + WINDOW, Lanes::none());
         storage.slots.resize(layout.places.len(), blank);
         Self { layout, planes: &mut storage.planes, slots: &mut storage.slots }
     }
 
     #[inline(always)]
-    fn compare<const BITS: usize, const RANKS: usize>(
-        &self,
-        slot: usize,
-        misled: bool,
-        settled: &[Lanes<V>],
-    ) -> (Lanes<V>, Lanes<V>) {
-        let own = &self.planes[self.layout.places[slot].first..][..RANKS];
-        let (mut any, mut any_settled) = (Lanes::none(), Lanes::none());
-        for link in self.layout.links[usize::from(misled)].get(slot) {
-            let mut same = Lanes::none();
-            for (&own, &plane) in own.iter().zip(&link.planes) {
-                same |= own & self.planes[plane as usize];
-            }
-            any |= same;
-            any_settled |= same & settled[link.other as usize];
+    fn contest_ranks<const BITS: usize, const RANKS: usize>(
+        &mut self,
+        turn: Turn<'_, V>,
+        choose: impl FnOnce(Standing<V>, &mut LaneRng<V>) -> Option<Lanes<V>>,
+    ) {
+        let (place, words) = (&self.layout.places[turn.slot], &mut self.slots[turn.slot]);
+        let own = &self.planes[place.first..][..RANKS];
+        let mut standing =
+            Standing { in_palette: words.in_palette, occupied: Lanes::none(), tabu: Lanes::none() };
+        let mut refused = [Lanes::none(); RANKS];
+        for (rank, refused) in refused.iter_mut().enumerate().skip(RANKS * 2 / 3) {
+            *refused = Lanes::all_if(rank >= place.palette.size);
         }
-        (any, any_settled)
+        let links = self.layout.links[usize::from(turn.misled)].get(turn.slot);
+        // Most slots have one link. Taken on its own, it spares the clearing of `refused`.
+        macro_rules! meet {
+            ($links:expr) => {
+                for link in $links {
+                    let (theirs, is_settled) =
+                        (&self.planes[link.blank..][..WINDOW], turn.settled[link.other]);
+                    let mut same = Lanes::none();
+                    for rank in 0..RANKS {
+                        let plane = theirs[usize::from(link.offsets[rank])];
+                        same |= own[rank] & plane;
+                        refused[rank] |= plane & is_settled & Lanes::all_if(turn.shuns);
+                    }
+                    standing.occupied |= same;
+                    standing.tabu |= same & is_settled;
+                }
+            };
+        }
+        if let [first, others @ ..] = links {
+            meet!([first]);
+            meet!(others);
+        }
+        if let Some(trials) = choose(standing, turn.rng) {
+            Self::draw_rank::<BITS>(&mut words.set_aside, &refused, trials, turn.rng);
+        }
     }
 
     /// Rejection sampling, so every draw is exactly uniform.
     #[inline(always)]
-    fn draw_rank<const BITS: usize, const RANKS: usize>(
-        &mut self,
-        slot: usize,
-        misled: bool,
+    fn draw_rank<const BITS: usize>(
+        kept: &mut [Lanes<V>],
+        refused: &[Lanes<V>],
         mut pending: Lanes<V>,
-        shunned: Option<&[Lanes<V>]>,
         rng: &mut LaneRng<V>,
     ) {
-        let mut refused = [Lanes::none(); RANKS];
-        for (rank, refused) in refused.iter_mut().enumerate().skip(RANKS * 2 / 3) {
-            *refused = Lanes::all_if(rank >= self.layout.places[slot].palette.size);
-        }
-        if let Some(shunned) = shunned {
-            for link in self.layout.links[usize::from(misled)].get(slot) {
-                let is_shunned = shunned[link.other as usize];
-                for (refused, &plane) in refused.iter_mut().zip(&link.planes) {
-                    *refused |= self.planes[plane as usize] & is_shunned;
-                }
-            }
-        }
-        let kept = &mut self.slots[slot].set_aside;
         // With few bits, an attempt costs less than the branch that would follow it.
         let attempts = if BITS <= 2 { 2 } else { 1 };
         loop {
@@ -197,7 +208,7 @@ impl<'a, V: Vector> OneHot<'a, V> {
                         *bit = kept.part(part) ^ served & coins.flip_shared();
                         kept.set_part(part, *bit);
                     }
-                    left &= !served | rank.look_up(&refused);
+                    left &= !served | rank.look_up(refused);
                 }
                 rng.set_part(part, coins);
                 pending.set_part(part, left);
@@ -242,7 +253,7 @@ impl<'a, V: Vector> OneHot<'a, V> {
 impl<V: Vector> Colors<V> for OneHot<'_, V> {
     #[inline(always)]
     fn reset(&mut self, _: &mut LaneRng<V>) {
-        self.planes.fill(Lanes::none());
+        self.planes[..self.layout.planes].fill(Lanes::none());
         for (place, words) in self.layout.places.iter().zip(&mut *self.slots) {
             words.in_palette = Lanes::all_if(place.initial.is_some());
             for bit in 0..MAX_RANK_BITS {
@@ -256,28 +267,12 @@ impl<V: Vector> Colors<V> for OneHot<'_, V> {
     }
 
     #[inline(always)]
-    fn in_palette(&self, slot: usize) -> Lanes<V> {
-        self.slots[slot].in_palette
-    }
-
-    #[inline(always)]
-    fn rivals(&self, slot: usize, misled: bool, settled: &[Lanes<V>]) -> (Lanes<V>, Lanes<V>) {
-        with_capacity!(self.layout.places[slot], self.compare(slot, misled, settled))
-    }
-
-    #[inline(always)]
-    fn draw(
+    fn contest(
         &mut self,
-        slot: usize,
-        misled: bool,
-        trials: Lanes<V>,
-        shunned: Option<&[Lanes<V>]>,
-        rng: &mut LaneRng<V>,
+        turn: Turn<'_, V>,
+        choose: impl FnOnce(Standing<V>, &mut LaneRng<V>) -> Option<Lanes<V>>,
     ) {
-        with_capacity!(
-            self.layout.places[slot],
-            self.draw_rank(slot, misled, trials, shunned, rng)
-        );
+        with_capacity!(self.layout.places[turn.slot], self.contest_ranks(turn, choose));
     }
 
     #[inline(always)]

@@ -69,21 +69,32 @@ pub(super) trait Dynamics<V> {
     fn state(&self, slot: usize, trial: usize) -> State;
 }
 
+/// One slot's part in a round.
+pub(super) struct Turn<'a, V> {
+    pub(super) slot: usize,
+    pub(super) misled: bool,
+    pub(super) settled: &'a [Lanes<V>],
+    pub(super) shuns: bool,
+    pub(super) rng: &'a mut LaneRng<V>,
+}
+
+/// The trials in which a slot's colour is below its limit, held by a neighbour, and held by a
+/// settled one.
+pub(super) struct Standing<V> {
+    pub(super) in_palette: Lanes<V>,
+    pub(super) occupied: Lanes<V>,
+    pub(super) tabu: Lanes<V>,
+}
+
 /// A way to hold the colours of a region.
 pub(super) trait Colors<V> {
     fn reset(&mut self, rng: &mut LaneRng<V>);
-    /// The trials in which the slot has a colour below its limit.
-    fn in_palette(&self, slot: usize) -> Lanes<V>;
-    /// The trials in which any neighbour has the slot's colour, and those in which a `settled` one has.
-    fn rivals(&self, slot: usize, misled: bool, settled: &[Lanes<V>]) -> (Lanes<V>, Lanes<V>);
-    /// For `trials`, sets aside a uniform colour of the palette that no `shunned` neighbour has.
-    fn draw(
+    /// Tells `choose` how the slot's colour stands. For the trials that it returns, sets aside a
+    /// uniform colour of the palette: if `shuns`, one that no `settled` neighbour has.
+    fn contest(
         &mut self,
-        slot: usize,
-        misled: bool,
-        trials: Lanes<V>,
-        shunned: Option<&[Lanes<V>]>,
-        rng: &mut LaneRng<V>,
+        turn: Turn<'_, V>,
+        choose: impl FnOnce(Standing<V>, &mut LaneRng<V>) -> Option<Lanes<V>>,
     );
     /// Drops the colour in `dropped`, takes the one set aside in `drawn`, and returns what changed.
     fn replace(&mut self, slot: usize, dropped: Lanes<V>, drawn: Lanes<V>) -> Lanes<V>;
@@ -239,19 +250,25 @@ impl<V: Vector, C: Colors<V>> Dynamics<V> for Drawing<'_, V, C> {
 
     #[inline(always)]
     fn decide(&mut self, slot: usize, misled: bool, rng: &mut LaneRng<V>) -> Lanes<V> {
-        let contained = self.rule.shuns_settled_colors();
-        let (occupied, tabu) = self.colors.rivals(slot, misled, self.is_final);
-        let is_final = self.is_final[slot];
-        let mut contested = if contained { tabu | occupied & !is_final } else { occupied };
-        if self.rule.has_flag() {
-            contested |= !self.colors.in_palette(slot);
-        }
-        let mut drawn = Lanes::none();
-        if contested.any() {
-            drawn = contested & rng.flip();
-            self.colors.draw(slot, misled, drawn, contained.then_some(self.is_final), rng);
-        }
-        self.decided[slot] = [if self.rule.has_flag() { contested } else { drawn }, drawn];
+        let (shuns, has_flag) = (self.rule.shuns_settled_colors(), self.rule.has_flag());
+        let (is_final, mut contested, mut drawn) =
+            (self.is_final[slot], Lanes::none(), Lanes::none());
+        self.colors.contest(
+            Turn { slot, misled, settled: self.is_final, shuns, rng },
+            #[inline(always)]
+            |Standing { in_palette, occupied, tabu }, rng| {
+                contested = if shuns { tabu | occupied & !is_final } else { occupied };
+                if has_flag {
+                    contested |= !in_palette;
+                }
+                if !contested.any() {
+                    return None;
+                }
+                drawn = contested & rng.flip();
+                Some(drawn)
+            },
+        );
+        self.decided[slot] = [if has_flag { contested } else { drawn }, drawn];
         contested | !is_final
     }
 

@@ -88,10 +88,18 @@ impl PositionBits {
         if is_hub(graph, around, node) {
             return searched(graph, around, node).fold(0, |bits, position| bits | 1 << position);
         }
-        let bit_of = |other: &Node| {
-            let tables = self.by_byte.iter().zip(other.to_le_bytes());
+        match graph.node_count() {
+            ..=0xffff => self.of_all::<2>(graph.neighbors(node)),
+            _ => self.of_all::<4>(graph.neighbors(node)),
+        }
+    }
+
+    /// For ids of at most `BYTES` bytes.
+    fn of_all<const BYTES: usize>(&self, nodes: &[Node]) -> u64 {
+        let bit_of = |node: &Node| {
+            let tables = self.by_byte[..BYTES].iter().zip(node.to_le_bytes());
             tables.fold(!0, |bits, (table, byte)| bits & table[usize::from(byte)])
         };
-        graph.neighbors(node).iter().map(bit_of).fold(0, |bits, bit| bits | bit)
+        nodes.iter().map(bit_of).fold(0, |bits, bit| bits | bit)
     }
 }

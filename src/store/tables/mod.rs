@@ -12,11 +12,12 @@ use std::sync::Arc;
 use arrow_array::cast::AsArray;
 use arrow_array::types::Int64Type;
 use arrow_array::{ArrayRef, Int64Array, RecordBatch};
+use arrow_schema::{DataType, FieldRef};
 use bytes::Bytes;
 use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder};
 use parquet::arrow::arrow_writer::ArrowWriterOptions;
 use parquet::arrow::{ArrowWriter, ProjectionMask};
-use parquet::basic::Compression;
+use parquet::basic::{Compression, Encoding};
 use parquet::column::writer::ColumnCloseResult;
 use parquet::errors::ParquetError;
 use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaDataReader};
@@ -55,12 +56,22 @@ fn column<'a>(batch: &'a RecordBatch, name: &str) -> Result<&'a Int64Array> {
 pub(super) fn encode(batches: impl IntoIterator<Item = RecordBatch>) -> Result<Option<Vec<u8>>> {
     let mut batches = batches.into_iter().filter(|batch| batch.num_rows() > 0).peekable();
     let Some(first) = batches.peek() else { return Ok(None) };
-    let properties = WriterProperties::builder()
+    let mut properties = WriterProperties::builder()
         .set_compression(Compression::SNAPPY)
         .set_statistics_enabled(EnabledStatistics::None)
         .set_column_statistics_enabled("scenario".into(), EnabledStatistics::Chunk)
         .set_column_dictionary_enabled("scenario".into(), false)
         .set_offset_index_disabled(true);
+    // Differences take far less time than a dictionary. Ids are random, and gain nothing from them.
+    let is_count = |field: &&FieldRef| {
+        *field.data_type() == DataType::Int64
+            && !["scenario", "cell"].contains(&field.name().as_str())
+    };
+    for field in first.schema_ref().fields().iter().filter(is_count) {
+        properties = properties
+            .set_column_dictionary_enabled(field.name().as_str().into(), false)
+            .set_column_encoding(field.name().as_str().into(), Encoding::DELTA_BINARY_PACKED);
+    }
     let options = ArrowWriterOptions::new()
         .with_properties(properties.build())
         .with_skip_arrow_metadata(true);
