@@ -162,9 +162,10 @@ pub(super) fn load(results: &Results, by: &[String], algorithms: &Algorithms) ->
     units.sort_unstable_by_key(|unit| unit.id);
     units.dedup_by_key(|unit| unit.id);
 
-    // Each file's rows ascend by scenario, so a search of the sorted units stays in the cache.
+    // Each file's rows ascend by scenario, so a search of the bare ids stays in the cache.
+    let ids: Vec<u64> = units.iter().map(|unit| unit.id).collect();
     results.for_each_tally(algorithms, |row| {
-        let Ok(index) = units.binary_search_by_key(&row.scenario, |unit| unit.id) else { return };
+        let Ok(index) = ids.binary_search(&row.scenario) else { return };
         let (unit, trials) = (&mut units[index], row.trials());
         groups.all[unit.group as usize].add(row, unit.node != ABSENT);
         unit.trials += row.tally.trials;

@@ -21,6 +21,8 @@ pub(crate) fn stabilize(graph: &Graph, automaton: &Automaton, rng: &mut Rng) -> 
     Start::new(states, awake)
 }
 
+const MANY_NODES: usize = 1024;
+
 #[derive(Default)]
 struct NodeSet {
     members: Vec<Node>,
@@ -42,6 +44,12 @@ impl NodeSet {
 
     fn drain_into(&mut self, list: &mut Vec<Node>) {
         list.clear();
+        // Many nodes are listed by id, so that the graph is read in the order in which it is stored.
+        if self.members.len() > MANY_NODES.max(self.is_member.len() / 256) {
+            self.members.clear();
+            list.extend(self.is_member.iter_ones().map(|node| node as Node));
+            return self.is_member.fill(false);
+        }
         std::mem::swap(list, &mut self.members);
         list.iter().for_each(|&node| self.is_member.set(node as usize, false));
     }

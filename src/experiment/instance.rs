@@ -144,7 +144,15 @@ impl Instance {
             Vec::from_iter(eligible.iter().copied().find(|&node| is_best(node)))
         };
         Ok(match rule {
-            Sites::All => eligible.to_vec(),
+            Sites::All => {
+                let mut is_site = bitvec::bitvec![0; graph.node_count() as usize];
+                eligible.iter().for_each(|&node| is_site.set(node as usize, true));
+                graph
+                    .nodes_by_locality()
+                    .into_iter()
+                    .filter(|&node| is_site[node as usize])
+                    .collect()
+            }
             Sites::Drawn(_) => {
                 let (count, rng) =
                     (rule.count(eligible.len() as u64), &mut self.key.text("sites").rng());

@@ -81,6 +81,42 @@ impl Graph {
         0..self.node_count()
     }
 
+    /// Every node once, in an order that keeps near nodes together. Ids say nothing of where a node
+    /// lies, so a pass over a large graph by id misses the cache at nearly every neighbour.
+    pub(crate) fn nodes_by_locality(&self) -> Vec<Node> {
+        const FITS_THE_CACHE: u32 = 1 << 15;
+        const AT_ONCE: usize = 32;
+        if self.node_count() <= FITS_THE_CACHE {
+            return self.nodes().collect();
+        }
+        let mut is_listed = bitvec::bitvec![0; self.node_count() as usize];
+        let (mut order, mut open) = (Vec::with_capacity(is_listed.len()), Vec::new());
+        let mut list = |nodes: &[Node], open: &mut Vec<Node>| {
+            let known = order.len();
+            order.extend(nodes.iter().filter(|&&node| !is_listed.replace(node as usize, true)));
+            open.extend(&order[known..]);
+        };
+        let mut latest = Vec::new();
+        for root in self.nodes() {
+            list(&[root], &mut open);
+            while !open.is_empty() {
+                latest.clear();
+                latest.extend(open.drain(open.len().saturating_sub(AT_ONCE)..));
+                self.fetch_rows(&latest);
+                latest.iter().for_each(|&node| list(self.neighbors(node), &mut open));
+            }
+        }
+        order
+    }
+
+    /// Brings the rows of `nodes` into the cache together, where reading them would miss one by one.
+    pub(crate) fn fetch_rows(&self, nodes: &[Node]) {
+        let first_neighbor = |&node: &Node| self.targets.get(self.offsets[node as usize]);
+        std::hint::black_box(
+            nodes.iter().filter_map(first_neighbor).fold(0, |all, node| all ^ node),
+        );
+    }
+
     /// Each edge once, lower end first.
     pub(crate) fn edges(&self) -> impl Iterator<Item = (Node, Node)> + '_ {
         let row = |u| self.neighbors(u).iter().filter(move |&&v| u < v).map(move |&v| (u, v));

@@ -29,16 +29,18 @@ pub(crate) struct IndependentDegrees {
 
 impl IndependentDegrees {
     pub(crate) fn of(graph: &Graph) -> Self {
-        const NODES_PER_TASK: usize = 64;
+        const NODES_PER_TASK: usize = 128;
         let cliques = Cliques::default();
-        let mut of_node = vec![Bounds::default(); graph.node_count() as usize];
-        of_node.par_chunks_mut(NODES_PER_TASK).enumerate().for_each(|(task, chunk)| {
-            let mut search = Search::new(graph, &cliques);
-            for (node, bounds) in ((task * NODES_PER_TASK) as Node..).zip(chunk) {
-                let upper = search.run(node);
-                *bounds = Bounds { found: search.set.len() as u32, upper };
-            }
-        });
+        let order = graph.nodes_by_locality();
+        let bounds_at = |search: &mut Search<'_>, &node: &Node| {
+            let upper = search.run(node);
+            Bounds { found: search.set.len() as u32, upper }
+        };
+        let tasks = order.par_iter().with_max_len(NODES_PER_TASK);
+        let in_order: Vec<Bounds> =
+            tasks.map_init(|| Search::new(graph, &cliques), bounds_at).collect();
+        let mut of_node = vec![Bounds::default(); order.len()];
+        order.iter().zip(in_order).for_each(|(&node, bounds)| of_node[node as usize] = bounds);
         let max = of_node.iter().fold(Bounds::default(), |max, node| Bounds {
             found: max.found.max(node.found),
             upper: max.upper.max(node.upper),
@@ -107,6 +109,7 @@ impl<'a> Search<'a> {
         let mut steps = self.steps_per_node;
         self.set.clear();
         if around.len() <= 64 {
+            self.graph.fetch_rows(around);
             self.small.reset(around.len());
             self.bits.fill(around);
             for (position, &neighbor) in around.iter().enumerate() {
@@ -190,6 +193,15 @@ mod tests {
                 assert_eq!(degrees.at(node), Bounds { found: exact, upper: exact });
                 assert_maximal_and_independent(&graph, &degrees, node);
             }
+        }
+    }
+
+    #[test]
+    fn a_graph_too_large_for_the_cache_gets_each_degree_at_its_own_node() {
+        let graph = families::unit_disc(70_000, 0.004, false, &mut Key::new(4).rng());
+        let degrees = IndependentDegrees::of(&graph);
+        for node in graph.nodes() {
+            assert_eq!(degrees.at(node).found, brute_force(&graph, graph.neighbors(node)));
         }
     }
 
