@@ -21,6 +21,7 @@ const OVERDUE: Duration = Duration::from_millis(50);
 /// Results wait at most this long in a thread.
 const HOLD: Duration = Duration::from_secs(2);
 const MAX_HELD_TALLIES: usize = 4096;
+const MAX_HELD_ROW_GROUPS: usize = 4;
 const MAX_PIECE: u64 = 1 << 17;
 
 /// Results that have not reached the draft yet.
@@ -28,6 +29,7 @@ const MAX_PIECE: u64 = 1 << 17;
 pub(super) struct Held {
     since: Option<Instant>,
     rows: Rows,
+    row_groups: Vec<RowGroup>,
     tallies: Vec<TallyRow>,
     scenarios: Vec<RecordBatch>,
     census: Census,
@@ -36,6 +38,7 @@ pub(super) struct Held {
 impl Held {
     fn is_full(&self) -> bool {
         self.rows.len() >= RowGroup::ROWS
+            || self.row_groups.len() >= MAX_HELD_ROW_GROUPS
             || self.tallies.len() >= MAX_HELD_TALLIES
             || self.scenarios.len() >= 256
     }
@@ -44,17 +47,24 @@ impl Held {
         self.is_full() || self.since.is_some_and(|since| since.elapsed() >= HOLD)
     }
 
+    fn encode_rows(&mut self) -> Result<()> {
+        if self.rows.len() > 0 {
+            self.row_groups.push(RowGroup::encode(&self.rows)?);
+            self.rows.clear();
+        }
+        Ok(())
+    }
+
     pub(super) fn flush(&mut self, shared: &Shared<'_>) -> Result<()> {
         if self.since.take().is_none() {
             return Ok(());
         }
-        let rows = (self.rows.len() > 0).then(|| RowGroup::encode(&self.rows)).transpose()?;
-        self.rows.clear();
+        self.encode_rows()?;
         shared.add(|draft| {
             draft.census.add_all(&std::mem::take(&mut self.census));
             draft.tallies.append(&mut self.tallies);
             draft.scenarios.append(&mut self.scenarios);
-            rows.map_or(Ok(()), |rows| draft.add_trials(shared.store, rows))
+            self.row_groups.drain(..).try_for_each(|rows| draft.add_trials(shared.store, rows))
         })
     }
 }
@@ -66,10 +76,25 @@ pub(super) struct Worker {
     lengths: rustc_hash::FxHashMap<u64, u64>,
 }
 
-/// What one stretch came to.
+/// Scenarios of one job, gathered over its stretches: a batch of a few rows costs as much as many.
 #[derive(Default)]
-struct Stretch {
-    described: Vec<ScenarioRow>,
+struct Described<'a> {
+    job: Option<&'a Job<'a>>,
+    rows: Vec<ScenarioRow>,
+}
+
+impl Described<'_> {
+    fn move_into(&mut self, held: &mut Held) {
+        if let Some(job) = self.job.filter(|_| !self.rows.is_empty()) {
+            held.scenarios.push(scenario_table::to_batch(&job.scenarios, job.line.id, &self.rows));
+            self.rows.clear();
+        }
+    }
+}
+
+/// What one stretch came to.
+struct Stretch<'a> {
+    described: &'a mut Vec<ScenarioRow>,
     trials: u64,
     /// Positions that were run, as opposed to found stored.
     positions: u64,
@@ -81,48 +106,67 @@ impl Worker {
     }
 
     pub(super) fn drain(&mut self, queue: &Queue<'_>, shared: &Shared<'_>) -> Result<()> {
-        while !shared.should_stop()
-            && let Some((job, taken)) =
-                queue.take(|job| *self.lengths.entry(job.line.id).or_insert(1))
-        {
-            let (began, mut left, mut stretch) =
-                (Instant::now(), taken.clone(), Stretch::default());
-            while !left.is_empty() && began.elapsed() < OVERDUE && !self.held.is_full() {
-                self.run_next_gap(job, &mut left, began, &mut stretch, shared)?;
+        let mut described = Described::default();
+        let mut work = || {
+            while !shared.should_stop()
+                && let Some((job, taken)) =
+                    queue.take(|job| *self.lengths.entry(job.line.id).or_insert(1))
+            {
+                if !described.job.is_some_and(|last| std::ptr::eq(last, job)) {
+                    described.move_into(&mut self.held);
+                    described.job = Some(job);
+                }
+                let left = self.run_stretch(job, taken, &mut described.rows, shared)?;
+                queue.give_back(job, left);
+                if self.held.rows.len() >= RowGroup::ROWS {
+                    self.held.encode_rows()?;
+                }
+                if self.held.is_due() {
+                    described.move_into(&mut self.held);
+                    self.held.flush(shared)?;
+                }
             }
-            let passed = taken.start..left.start;
-            queue.give_back(job, left);
-            shared.done.fetch_add(stretch.trials, Relaxed);
-            shared.left.fetch_sub(job.line.trials_in(&passed), Relaxed);
+            Ok(())
+        };
+        let worked = work();
+        described.move_into(&mut self.held);
+        worked
+    }
 
-            // Stored work is passed over in no time, so stretches lengthen until they meet new work.
-            let (length, pace) =
-                (passed.end - passed.start, STRETCH.div_duration_f64(began.elapsed()));
-            let suited = if stretch.positions == 0 {
-                u64::MAX
-            } else {
-                (stretch.positions as f64 * pace) as u64
-            };
-            self.lengths.insert(job.line.id, suited.min(length.saturating_mul(4)));
-            if stretch.trials > 0 {
-                let Job { line, scenarios } = job;
-                self.held.since.get_or_insert(began);
-                self.held.census.add(
-                    (line.id, scenarios.instance.number),
-                    scenarios.eligible(),
-                    stretch.trials,
-                );
-                self.held.scenarios.push(scenario_table::to_batch(
-                    scenarios,
-                    line.id,
-                    &stretch.described,
-                ));
-            }
-            if self.held.is_due() {
-                self.held.flush(shared)?;
-            }
+    /// Returns the positions that it did not get to.
+    fn run_stretch(
+        &mut self,
+        job: &Job<'_>,
+        taken: Range<u64>,
+        described: &mut Vec<ScenarioRow>,
+        shared: &Shared<'_>,
+    ) -> Result<Range<u64>> {
+        let (began, mut left) = (Instant::now(), taken.clone());
+        let mut stretch = Stretch { described, trials: 0, positions: 0 };
+        while !left.is_empty() && began.elapsed() < OVERDUE && !self.held.is_full() {
+            self.run_next_gap(job, &mut left, began, &mut stretch, shared)?;
         }
-        Ok(())
+        let (Job { line, scenarios }, passed) = (job, taken.start..left.start);
+        shared.done.fetch_add(stretch.trials, Relaxed);
+        shared.left.fetch_sub(line.trials_in(&passed), Relaxed);
+
+        // Stored work is passed over in no time, so stretches lengthen until they meet new work.
+        let (length, pace) = (passed.end - passed.start, STRETCH.div_duration_f64(began.elapsed()));
+        let suited = if stretch.positions == 0 {
+            u64::MAX
+        } else {
+            (stretch.positions as f64 * pace) as u64
+        };
+        self.lengths.insert(line.id, suited.min(length.saturating_mul(4)));
+        if stretch.trials > 0 {
+            self.held.since.get_or_insert(began);
+            self.held.census.add(
+                (line.id, scenarios.instance.number),
+                scenarios.eligible(),
+                stretch.trials,
+            );
+        }
+        Ok(left)
     }
 
     /// Runs the first missing trials of the scenario at the front of `left`, and moves `left` on.
@@ -131,7 +175,7 @@ impl Worker {
         Job { line, scenarios }: &Job<'_>,
         left: &mut Range<u64>,
         began: Instant,
-        stretch: &mut Stretch,
+        stretch: &mut Stretch<'_>,
         shared: &Shared<'_>,
     ) -> Result<()> {
         let (index, repeats) = (left.start / line.stride, line.cell.extent.repeats);

@@ -169,20 +169,28 @@ impl Region {
         let (has_ghost, ghost) = (self.has_ghost(), self.members as u32);
         let ([links, misled_links], [colors, _]) = (&mut self.links, &mut self.scratch);
         [&mut *links, misled_links, &mut self.shunned].into_iter().for_each(Lists::clear);
+        // Few neighbours are members, and the low bits of their ids rule most of the others out.
+        let hints = self.slots.iter().fold(0u128, |hints, slot| hints | 1 << (slot.node % 128));
         for (index, member) in self.slots[..self.members].iter().enumerate() {
             colors.clear();
             for &node in graph.neighbors(member.node) {
-                match if self.is_arbitrary { Some(&node) } else { self.slot_of.get(&node) } {
+                let slot = match hints >> (node % 128) & 1 {
+                    _ if self.is_arbitrary => Some(&node),
+                    0 => None,
+                    _ => self.slot_of.get(&node),
+                };
+                match slot {
                     Some(&slot) => links.push(slot),
                     None => colors.extend(automaton.color(scenario.state_before_fault(node))),
                 }
             }
             links.close();
-            colors.retain(|&color| color < member.limit && rule.shuns_settled_colors());
-            if member.limit <= 64 {
-                self.shunned
-                    .push_list(set_bits(colors.iter().fold(0, |set, color| set | 1 << color)));
+            let limit = if rule.shuns_settled_colors() { member.limit } else { 0 };
+            if limit < 64 {
+                let held = colors.iter().fold(0, |set, &color| set | 1u64.unbounded_shl(color));
+                self.shunned.push_list(set_bits(held & ((1 << limit) - 1)));
             } else {
+                colors.retain(|&color| color < limit);
                 colors.sort_unstable();
                 colors.dedup();
                 self.shunned.push_list(colors.iter().copied());

@@ -46,36 +46,53 @@ pub(super) fn put_flag_runs(out: &mut Vec<u8>, runs: impl Iterator<Item = (bool,
 }
 
 /// Dictionary indices in the hybrid encoding, behind their width: constant blocks as runs, and the
-/// others bit-packed.
-pub(super) fn put_indices(out: &mut Vec<u8>, values: &[u8]) {
-    const BLOCK: usize = 256;
-    let any_bits = |block: &[u8], flip: u8| block.iter().fold(0, |bits, value| bits | value ^ flip);
+/// others bit-packed. Returns the width.
+pub(super) fn put_indices(out: &mut Vec<u8>, values: &[u8]) -> u8 {
     let width = bit_width(any_bits(values, 0).into());
     out.push(width);
+    let (blocks, rest) = values.as_chunks::<BLOCK>();
     let mut run = (0u8, 0);
-    for block in values.chunks(BLOCK) {
-        let is_constant = any_bits(block, block[0]) == 0;
+    for block in blocks {
+        let is_constant = any_bits(&block[..16], block[0]) == 0 && any_bits(block, block[0]) == 0;
         if !is_constant || block[0] != run.0 {
             put_run(out, run.0.into(), run.1, width);
             run = (block[0], 0);
         }
         if is_constant {
-            run.1 += block.len();
-            continue;
+            run.1 += BLOCK;
+        } else {
+            put_packed(out, block, BLOCK / 8, width);
         }
-        let groups = block.len().div_ceil(8);
-        put_varint(out, (groups as u64) << 1 | 1);
-        let mut words = [0u64; BLOCK / 8];
-        bytemuck::bytes_of_mut(&mut words)[..block.len()].copy_from_slice(block);
-        let mut packed = [0; BLOCK + 8];
-        for (group, word) in
-            words.map(|word| pack_eight(u64::from_le(word), width)).into_iter().enumerate()
-        {
-            packed[group * usize::from(width.min(8))..][..8].copy_from_slice(&word.to_le_bytes());
-        }
-        out.extend_from_slice(&packed[..groups * usize::from(width)]);
     }
     put_run(out, run.0.into(), run.1, width);
+    if !rest.is_empty() {
+        let mut padded = [0; BLOCK];
+        padded[..rest.len()].copy_from_slice(rest);
+        put_packed(out, &padded, rest.len().div_ceil(8), width);
+    }
+    width
+}
+
+const BLOCK: usize = 256;
+
+#[inline(always)]
+fn any_bits(values: &[u8], flip: u8) -> u8 {
+    values.iter().fold(0, |bits, value| bits | value ^ flip)
+}
+
+/// The first `groups` of eight values.
+#[inline(always)]
+fn put_packed(out: &mut Vec<u8>, block: &[u8; BLOCK], groups: usize, width: u8) {
+    put_varint(out, (groups as u64) << 1 | 1);
+    let mut words = [0; BLOCK / 8];
+    for (word, bytes) in words.iter_mut().zip(block.as_chunks().0) {
+        *word = pack_eight(u64::from_le_bytes(*bytes), width);
+    }
+    let (mut packed, width) = ([0; BLOCK], usize::from(width.min(8)));
+    for (group, word) in words.into_iter().enumerate() {
+        packed[group * width..][..8].copy_from_slice(&word.to_le_bytes());
+    }
+    out.extend_from_slice(&packed[..groups * width]);
 }
 
 /// Closes the gaps between eight bytes that each use `width` bits.

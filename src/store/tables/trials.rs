@@ -160,19 +160,17 @@ fn count_chunk(index: usize, counts: &Column, nullable_in: Option<&[Run]>) -> Pa
         Column::Bytes(values) => values,
         Column::Wide(values) => return wide_chunk(index, values, nullable_in),
     };
-    // The dictionary is 0, 1, 2, …, so each value is its own index.
-    let mut pages =
-        vec![dictionary_page(0..=values.iter().fold(0, |bits, value| bits | value).into())];
+    let (mut pages, mut width) = (Vec::new(), 0);
     match nullable_in {
         None => pages.extend(values.chunks(PAGE_ROWS).map(|values| {
             let mut content = Vec::with_capacity(values.len());
-            put_indices(&mut content, values);
+            width = width.max(put_indices(&mut content, values));
             data_page(content, values.len(), Encoding::RLE_DICTIONARY)
         })),
         Some(runs) => {
             let mut content = Vec::new();
             put_flag_runs(&mut content, runs.iter().map(|run| (run.has_radius, run.len())));
-            put_indices(&mut content, values);
+            width = put_indices(&mut content, values);
             pages.push(data_page(
                 content,
                 runs.iter().map(Run::len).sum(),
@@ -180,6 +178,8 @@ fn count_chunk(index: usize, counts: &Column, nullable_in: Option<&[Run]>) -> Pa
             ));
         }
     }
+    // The dictionary is 0, 1, 2, …, so each value is its own index.
+    pages.insert(0, dictionary_page(0..1 << width));
     chunk(index, pages, None)
 }
 
