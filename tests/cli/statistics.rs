@@ -82,6 +82,22 @@ fn the_exact_mean_stands_beside_each_cell_that_can_be_solved() {
     }
 }
 
+/// The kernel is compiled once for each size of palette, and these degrees meet them all.
+#[test]
+fn each_scenario_agrees_with_its_exact_mean_at_every_density() {
+    let desk = Desk::with(
+        "algorithm = ['a3', 'acol']\nkeep = 'histograms'\n\
+         graph = { family = 'udg', n = 400, avg_degree = [3, 9, 18, 36, 72] }\n\
+         fault = { kind = ['memory', 'broadcast'], sites = 20, repeats = 200_000 }",
+    );
+    desk.run("out");
+    let summary = desk.summary("out --by scenario --exact");
+    let scores = Vec::from_iter(list(&summary["cells"]).iter().filter_map(|s| s["exact"]["z"].as_f64()));
+    let mean = |power| scores.iter().map(|z| z.powi(power)).sum::<f64>() / scores.len() as f64;
+    assert!(scores.len() >= 380 && scores.iter().all(|z| z.abs() < 4.5), "{scores:?}");
+    assert!(mean(1).abs() < 0.2 && (mean(2) - 1.0).abs() < 0.25, "{} {}", mean(1), mean(2));
+}
+
 const STOPPING: &str = "
 graph = [
     { family = 'udg', n = 300, avg_degree = 4, instances = 2 },
