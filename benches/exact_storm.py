@@ -40,7 +40,7 @@ def fastest(work: Callable[[], float]) -> tuple[float, float]:
 
 def farm_mean(farm: str, experiment: Path, *options: str) -> float:
     command = [farm, "exact", str(experiment), "--format", "json", *options]
-    one_thread = {**os.environ, "RAYON_NUM_THREADS": "1"}
+    one_thread = {**os.environ, "SLURM_CPUS_PER_TASK": "1"}
     printed = subprocess.run(command, check=True, capture_output=True, env=one_thread).stdout
     return float(json.loads(printed)["scenarios"][0]["rounds"]["mean"])
 

@@ -83,9 +83,9 @@ mod tests {
     #[test]
     fn wide_encodings_are_read_with_and_without_a_mark() {
         for text in [TEXT.to_owned(), format!("\u{feff}{TEXT}")] {
-            assert_eq!(decode(text.encode_utf16().flat_map(u16::to_le_bytes).collect()), TEXT);
-            assert_eq!(decode(text.encode_utf16().flat_map(u16::to_be_bytes).collect()), TEXT);
-            assert_eq!(decode(text.into_bytes()), TEXT);
+            assert_eq!(decode(text.encode_utf16().flat_map(u16::to_le_bytes).collect()).text, TEXT);
+            assert_eq!(decode(text.encode_utf16().flat_map(u16::to_be_bytes).collect()).text, TEXT);
+            assert_eq!(decode(text.into_bytes()).text, TEXT);
         }
         let utf32 = || "\u{feff}".chars().chain(TEXT.chars()).map(u32::from);
         assert_eq!(decode(utf32().flat_map(u32::to_le_bytes).collect()).text, TEXT);
@@ -94,7 +94,7 @@ mod tests {
 
     #[test]
     fn every_line_end_becomes_a_newline() {
-        assert_eq!(decode(b"\r\n\r\na\rb\r\nc\nd\r\n\x1a".to_vec()), "\n\na\nb\nc\nd\n");
+        assert_eq!(decode(b"\r\n\r\na\rb\r\nc\nd\r\n\x1a".to_vec()).text, "\n\na\nb\nc\nd\n");
     }
 
     #[test]

@@ -92,7 +92,8 @@ fn each_scenario_agrees_with_its_exact_mean_at_every_density() {
     );
     desk.run("out");
     let summary = desk.summary("out --by scenario --exact");
-    let scores = Vec::from_iter(list(&summary["cells"]).iter().filter_map(|s| s["exact"]["z"].as_f64()));
+    let scores =
+        Vec::from_iter(list(&summary["cells"]).iter().filter_map(|s| s["exact"]["z"].as_f64()));
     let mean = |power| scores.iter().map(|z| z.powi(power)).sum::<f64>() / scores.len() as f64;
     assert!(scores.len() >= 380 && scores.iter().all(|z| z.abs() < 4.5), "{scores:?}");
     assert!(mean(1).abs() < 0.2 && (mean(2) - 1.0).abs() < 0.25, "{} {}", mean(1), mean(2));

@@ -150,8 +150,8 @@ impl<V: Vector> Meter<V> {
         let unrecovered = loop {
             let misled = rounds == 0 && region.has_ghost();
             let (mut active, mut actors) = (Lanes::none(), 0);
-            for slot in 0..region.members {
-                if !is_large || std::mem::take(&mut awake[slot]) {
+            for (slot, is_awake) in awake.iter_mut().enumerate() {
+                if !is_large || std::mem::take(is_awake) {
                     let can_move = rule.decide(slot, misled, rng);
                     active |= can_move;
                     acting[actors] = slot as u32;
