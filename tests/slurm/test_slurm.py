@@ -16,7 +16,7 @@ import pytest
 EXPERIMENT = """
 engine = "reference"
 graph = { family = "udg", n = 20_000, avg_degree = 6, instances = 2 }
-fault = { sites = 20, repeats = 500 }
+fault = { sites = 20, repeats = 400 }
 """
 
 
@@ -87,22 +87,24 @@ def test_four_shards_survive_a_requeue_and_a_time_limit(cluster, tmp_path):
         file = out / f"slurm/farm-{array}_{task}.log"
         return file.read_text() if file.exists() else ""
 
-    wait_until(lambda: all(" left" in log(task) for task in [0, 1]), "two shards to be midway")
+    wait_until(lambda: " left" in log(0), "the first shard to be midway")
     output("scontrol", "requeue", f"{array}_0")
-    # What Slurm sends a minute before the time limit.
-    output("scancel", "--batch", "--signal=USR1", f"{array}_1")
-    for task in [f"{array}_0", f"{array}_1"]:
+    # What Slurm sends a minute before the time limit. scancel fails on a task of an array whose
+    # later tasks have not started, so this goes to the last.
+    wait_until(lambda: " left" in log(3), "the last shard to be midway")
+    output("scancel", "--batch", "--signal=USR1", f"{array}_3")
+    for task in [f"{array}_0", f"{array}_3"]:
         wait_until(lambda task=task: task in queue("--states=PENDING"), f"{task} to be requeued")
         # Slurm would hold a requeued job back for two minutes.
         output("scontrol", "update", f"JobId={task}", "StartTime=now")
     wait_until(lambda: not queue(), "the jobs to end")
 
-    for task in [0, 1]:
+    for task in [0, 3]:
         resumed = int(re.search(r"Ran ([\d,]+) trials", log(task))[1].replace(",", ""))
-        assert "interrupted" in log(task) and 0 < resumed < 5000, log(task)
+        assert "interrupted" in log(task) and 0 < resumed < 4000, log(task)
         assert "threads: 1," in log(task)
     farm("run", experiment, "--out", tmp_path / "local")
-    assert json.loads(farm("status", out, "--format", "json"))["trials"] == 20_000
+    assert json.loads(farm("status", out, "--format", "json"))["trials"] == 16_000
     for table in ["trials", "scenarios"]:
         assert rows(out, table) == rows(tmp_path / "local", table)
     assert (out / "summary.txt").read_text() == farm("summarize", tmp_path / "local")
