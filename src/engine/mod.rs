@@ -126,7 +126,7 @@ impl Loaded<'_> {
         trace: Option<&mut Vec<Move>>,
     ) -> Tally {
         let Simulator { max_rounds, frontier, packed, .. } = self.simulator;
-        let mut sink = Sink { tally: Tally::starting_at(trials.start), rows, trace };
+        let mut sink = Sink { tally: Tally::for_trials(&trials), rows, trace };
         let job = Job { scenario: self.scenario, trials, max_rounds: *max_rounds };
         match self.engine {
             Engine::Packed => packed.run(&job, &mut sink),

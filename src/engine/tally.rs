@@ -20,8 +20,13 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
-    pub(super) fn starting_at(trial: u64) -> Self {
-        Self { slowest_trial: trial, histogram: Vec::with_capacity(32), ..Self::default() }
+    pub(super) fn for_trials(trials: &std::ops::Range<u64>) -> Self {
+        let likely_rounds = if trials.end - trials.start < 16 { 12 } else { 32 };
+        Self {
+            slowest_trial: trials.start,
+            histogram: Vec::with_capacity(likely_rounds),
+            ..Self::default()
+        }
     }
 
     pub(crate) fn max_rounds(&self) -> u32 {

@@ -57,6 +57,10 @@ impl Shared<'_> {
         self.pending.lock().expect("nothing panics while it adds to the draft")
     }
 
+    pub(super) fn is_draft_free(&self) -> bool {
+        self.pending.try_lock().is_ok()
+    }
+
     pub(super) fn add(&self, change: impl FnOnce(&mut Draft) -> Result<()>) -> Result<()> {
         let mut pending = self.pending();
         // A half-written draft must never be committed.

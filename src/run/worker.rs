@@ -121,7 +121,9 @@ impl Worker {
                 if self.held.rows.len() >= RowGroup::ROWS {
                     self.held.encode_rows()?;
                 }
-                if self.held.is_due() {
+                // Writing takes a while, so a thread does it when no other does, if it can.
+                if self.held.is_due() || !self.held.row_groups.is_empty() && shared.is_draft_free()
+                {
                     described.move_into(&mut self.held);
                     self.held.flush(shared)?;
                 }

@@ -9,8 +9,9 @@ use super::tables::TableWriter;
 use super::{RowGroup, Store, TallyRow, tables};
 use crate::error::Result;
 
-/// A draft is full at this many bytes of trials, or this many rows of the other tables.
-const FULL_BYTES: u64 = 512 << 20;
+/// A draft is full at this many bytes of trials, or this many rows of the other tables. Its footer
+/// waits in memory, so this also bounds that.
+const FULL_BYTES: u64 = 256 << 20;
 const FULL_ROWS: usize = 1 << 15;
 
 #[derive(Default)]

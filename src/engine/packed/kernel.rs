@@ -262,6 +262,9 @@ fn append<V: Vector>(column: &mut Column, mut planes: &[Lanes<V>], trials: &Rang
     {
         planes = lower;
     }
+    if planes.len() <= 8 && trials.len() == 1 {
+        return column.push(lanes::value_of(planes, trials.start).into());
+    }
     if planes.len() <= 8 {
         return column.extend(&lanes::to_bytes(planes)[trials.clone()]);
     }

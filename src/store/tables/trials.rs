@@ -48,7 +48,7 @@ pub(crate) struct RowGroup {
 
 impl RowGroup {
     /// The rows at which a thread should encode what it has.
-    pub(crate) const ROWS: usize = 1 << 18;
+    pub(crate) const ROWS: usize = 1 << 19;
 
     pub(crate) fn bytes(&self) -> usize {
         self.chunks.iter().map(|chunk| chunk.0.len()).sum()
