@@ -8,7 +8,7 @@ use std::process::{Command, Output};
 
 use serde_json::{Value, json};
 
-use crate::desk::{Desk, FARM, in_project};
+use crate::desk::{Desk, FARM, Printed, in_project};
 
 fn farm_graph(file: &Path, options: &[&str]) -> Output {
     Command::new(FARM).arg("graph").arg(file).args(options).output().unwrap()
@@ -80,6 +80,14 @@ fn the_table_goes_to_standard_output_and_the_notes_to_standard_error() {
     assert!(
         String::from_utf8(output.stderr).unwrap().contains("note: read the name from column 1")
     );
+}
+
+#[test]
+fn the_testbed_experiment_runs_and_gives_each_note_once() {
+    let desk = Desk::with("");
+    let printed = Printed::by(desk.command("run").arg(in_project("experiments/testbed.toml")), 0);
+    assert_eq!(printed.err.matches("read the name from column 1").count(), 1);
+    assert_eq!(desk.summary("results/testbed")["trials"], 38 * 6 * 10_000);
 }
 
 #[test]

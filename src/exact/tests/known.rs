@@ -74,12 +74,14 @@ fn faults_in_a_large_unit_disc_graph_agree_with_the_engine() {
 }
 
 #[test]
-fn the_adversarial_fault_of_a_dense_unit_disc_graph_is_solved() {
+fn the_adversarial_fault_of_a_dense_unit_disc_graph_is_solved_under_a_raised_limit() {
     let text = "graph = { family = 'udg', n = 10_000, avg_degree = 20 }\n\
                 fault = { value = 'adversarial', sites = 'max-independent-degree' }";
     each_scenario(text, |scenario| {
         assert_eq!(scenario.conflicts(), Some(5));
-        assert_engine_agrees(scenario, &solve(scenario), 1 << 16);
+        // Six large palettes: one round has more outcomes than the default limit allows.
+        let exact = Recovery::of(scenario, 1_000_000).unwrap().metrics(10_000).unwrap();
+        assert_engine_agrees(scenario, &exact, 1 << 16);
     });
 }
 

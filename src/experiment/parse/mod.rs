@@ -106,6 +106,10 @@ pub(crate) fn parse(text: &str, path: &Path, algorithms: &Algorithms) -> Result<
     }
     notices.extend(left_out.iter().map(|left_out| format!("left out: {}", left_out.reason)));
 
+    // A file is read once for each radius, but what was assumed about it is said once.
+    let mut said = rustc_hash::FxHashSet::default();
+    notices.retain(|notice| said.insert(notice.clone()));
+
     let experiment = Experiment { name, seed, max_rounds, keep, engine, stop, cells };
     if experiment.trials_at_most() > MAX_TRIALS {
         let error =
