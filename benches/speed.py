@@ -136,7 +136,9 @@ def against_the_frontier_engine(bench: Bench) -> None:
         ("acol", 'kind = "arbitrary", repeats = 1024'),
     ]:
         settings = [f'algorithm = "{algorithm}"\nengine = "{e}"' for e in ["packed", "frontier"]]
-        packed, frontier = bench.compare(*(Work(udg(10), fault, keys) for keys in settings), turns=1)
+        packed, frontier = bench.compare(
+            *(Work(udg(10), fault, keys) for keys in settings), turns=1
+        )
         show(f"{algorithm}, {fault}", f"{packed.rate / frontier.rate:.1f} times", "at least 4")
 
 
