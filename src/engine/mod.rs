@@ -7,14 +7,14 @@ mod reference;
 mod rows;
 mod tally;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
 pub(crate) use frontier::{patience, stabilize};
-pub(crate) use packed::{AUTO_ARBITRARY_NODES, BATCH, Backend};
+pub(crate) use packed::{AUTO_ARBITRARY_NODES, AUTO_OPEN_BYTES, BATCH, Backend, listing, packs};
 pub(crate) use rows::{Column, Rows, Run};
 pub(crate) use tally::Tally;
 
@@ -86,7 +86,10 @@ impl Loaded<'_> {
     /// A number of trials that takes little time, and wastes none.
     pub(crate) fn small_piece(&self) -> u64 {
         match self.engine {
-            Engine::Packed => (64 / self.simulator.packed.members() as u64).max(1) * BATCH,
+            Engine::Packed => {
+                let members = self.simulator.packed.members();
+                members.map_or(1, |members| (64 / members as u64).max(1)) * BATCH
+            }
             _ => 1,
         }
     }
@@ -119,7 +122,7 @@ impl Loaded<'_> {
         let mut sink = Sink { tally: Tally::for_trials(&trials), rows, trace };
         let job = Job { scenario: self.scenario, trials, max_rounds: *max_rounds };
         match self.engine {
-            Engine::Packed => packed.run(&job, &mut sink),
+            Engine::Packed => packed.run(&job, &mut sink)?,
             Engine::Reference => reference::run(&job, &mut sink)?,
             Engine::Frontier | Engine::Auto => frontier.run(&job, &mut sink)?,
         }

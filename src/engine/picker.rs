@@ -25,7 +25,7 @@ impl Picker {
         match setting.daemon {
             Daemon::Synchronous => self.picked.extend(enabled),
             Daemon::Central => self.picked.push(rng.pick(enabled)),
-            Daemon::Distributed(probability) => self.each_by_chance(probability, enabled, rng),
+            Daemon::Distributed(chance) => return self.each_by_chance(chance, enabled, rng),
             Daemon::LocallyCentral => self.independent(setting.graph, enabled, rng),
             Daemon::WorstCentral | Daemon::WorstDistributed => {
                 unreachable!("runs leave the worst daemons out")
@@ -36,7 +36,13 @@ impl Picker {
 
     /// Draws the gaps between picked nodes, the first given that there is one. So a small
     /// probability costs no more than the few nodes that it picks.
-    fn each_by_chance(&mut self, probability: f64, enabled: &[Node], rng: &mut Rng) {
+    pub(super) fn each_by_chance(
+        &mut self,
+        probability: f64,
+        enabled: &[Node],
+        rng: &mut Rng,
+    ) -> &[Node] {
+        self.picked.clear();
         let ln_passed_over = libm::log1p(-probability);
         let mut gap = |within: f64| (libm::log1p(-within * rng.unit()) / ln_passed_over) as usize;
         let any_picked = -libm::expm1(enabled.len() as f64 * ln_passed_over);
@@ -45,6 +51,7 @@ impl Picker {
             self.picked.push(node);
             at = (at + 1).saturating_add(gap(1.0));
         }
+        &self.picked
     }
 
     fn independent(&mut self, graph: &Graph, enabled: &[Node], rng: &mut Rng) {

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json};
 
 use super::{GraphSpec, Sites};
+use crate::engine::packs;
 use crate::error::Result;
 use crate::model::{
     Algorithm, Algorithms, Bound, Daemon, FaultKind, FaultSpec, RuleFile, StartSpec, Traits, Value,
@@ -104,9 +105,7 @@ impl Cell {
 
     /// Whether the packed engine can run this cell.
     pub(crate) fn may_be_packed(&self) -> bool {
-        self.traits().packed_form.is_some()
-            && self.kind != FaultKind::Initial
-            && self.daemon.is_synchronous()
+        (self.rule.is_some() || self.traits().packed_form.is_some()) && packs(self.daemon)
     }
 
     pub(crate) fn fault_spec(&self) -> Option<FaultSpec<'_>> {

@@ -3,6 +3,7 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
+use super::guarded::Machine;
 use super::{Coins, Condition, State, StateSpec, Traits, View};
 use crate::error::Result;
 use crate::graph::{Graph, Node};
@@ -28,6 +29,11 @@ pub(crate) trait Behavior: Send + Sync {
 
     /// The guarded command by which the node would act, if the algorithm is written in such.
     fn command(&self, _view: &View<'_, State>) -> Option<usize> {
+        None
+    }
+
+    /// Its rule file, fitted to the graph, for an engine that compiles it.
+    fn machine(&self) -> Option<&Machine> {
         None
     }
 

@@ -64,6 +64,17 @@ impl Tracker {
         })
     }
 
+    /// What the node adds to a sum, and 1 if that is an error.
+    pub(crate) fn term(&self, node: Node, sum: usize) -> [i64; 2] {
+        let term = self.terms[node as usize * self.totals.len() + sum];
+        [term, self.errors.contains_key(&(sum, node)).into()]
+    }
+
+    /// The same, of all nodes.
+    pub(crate) fn total(&self, sum: usize) -> [i128; 2] {
+        [self.totals[sum], self.errors.range((sum, 0)..(sum + 1, 0)).count() as i128]
+    }
+
     /// The first few nodes that add anything to a lone sum: the exceptions to an `all`, say.
     pub(super) fn counted(&self, most: usize) -> Vec<Node> {
         let counted = (0..).zip(&self.terms).filter(|entry| *entry.1 != 0).map(|entry| entry.0);

@@ -1,6 +1,6 @@
 //! A count for each trial of a batch, in bit planes.
 
-use super::lanes::Lanes;
+use super::lanes::{Lanes, full_add};
 use super::simd::Vector;
 
 const LEVELS: usize = 48;
@@ -42,19 +42,15 @@ impl<V: Vector> Counter<V> {
         self.additions += 1;
     }
 
-    /// Settles the carries. Only `clear` may follow.
+    /// Settles the carries, and gives the counts so far.
     #[inline(always)]
-    pub(super) fn finish(&mut self) -> &[Lanes<V>] {
+    pub(super) fn settled(&mut self) -> &[Lanes<V>] {
         let mut carry = Lanes::none();
         for level in 0..self.levels() {
             let waiting = self.waiting[level] & Lanes::all_if(self.additions >> level & 1 == 1);
             (self.planes[level], carry) = full_add(self.planes[level], waiting, carry);
+            self.waiting[level] = Lanes::none();
         }
         &self.planes[..self.levels()]
     }
-}
-
-#[inline(always)]
-fn full_add<V: Vector>(a: Lanes<V>, b: Lanes<V>, c: Lanes<V>) -> (Lanes<V>, Lanes<V>) {
-    (a ^ b ^ c, (a ^ b).select(c, a))
 }

@@ -19,6 +19,12 @@ fn place_of(trial: usize) -> (usize, usize, usize) {
     (trial / HALF % 2, trial % 64 / 8, trial % 8 * 8 + trial % HALF / 64)
 }
 
+/// Ascending.
+pub(super) fn set_bits(set: u64) -> impl Iterator<Item = u32> {
+    let rests = std::iter::successors(Some(set), |rest| Some(rest & rest.wrapping_sub(1)));
+    rests.take_while(|&rest| rest != 0).map(u64::trailing_zeros)
+}
+
 macro_rules! operator {
     ($operator:ident $method:ident $assigning:ident $assign:ident $vector_method:ident) => {
         impl<V: Register> $operator for Lanes<V> {
@@ -133,6 +139,22 @@ impl<V: Vector> Lanes<V> {
         })
     }
 
+    /// In no particular order.
+    #[inline(always)]
+    pub(super) fn trials(self) -> impl Iterator<Item = usize> {
+        let words = [self.0[0].words(), self.0[1].words()];
+        (0..16).flat_map(move |word| {
+            let first = word / 8 * HALF + word % 8 * 8;
+            set_bits(words[word / 8][word % 8])
+                .map(move |bit| first + bit as usize % 8 * 64 + bit as usize / 8)
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn with(self, trial: usize) -> Self {
+        self | Self::of_trials(&(trial..trial + 1))
+    }
+
     #[inline(always)]
     pub(super) fn count(self) -> u64 {
         let mut count = 0;
@@ -145,12 +167,18 @@ impl<V: Vector> Lanes<V> {
     }
 }
 
+/// The sum and the carry.
+#[inline(always)]
+pub(super) fn full_add<V: Vector>(a: Lanes<V>, b: Lanes<V>, c: Lanes<V>) -> (Lanes<V>, Lanes<V>) {
+    (a ^ b ^ c, (a ^ b).select(c, a))
+}
+
 /// The lanes whose number is `value`. Planes run from the lowest bit.
 #[inline(always)]
 pub(super) fn equal_to<V: Vector>(planes: &[Lanes<V>], value: u32) -> Lanes<V> {
-    let mut differs = Lanes::all_if(value >> planes.len() != 0);
+    let mut differs = Lanes::all_if(value.unbounded_shr(planes.len() as u32) != 0);
     for (bit, &plane) in planes.iter().enumerate() {
-        differs |= plane ^ Lanes::all_if(value >> bit & 1 == 1);
+        differs |= plane ^ Lanes::all_if(value.unbounded_shr(bit as u32) & 1 == 1);
     }
     !differs
 }
@@ -172,6 +200,17 @@ pub(super) fn deposit<V: Vector>(planes: &mut [Lanes<V>], value: u32, which: Lan
     }
 }
 
+/// Lane by lane.
+#[inline(always)]
+pub(super) fn added<V: Vector>(a: &[Lanes<V>], b: &[Lanes<V>]) -> Vec<Lanes<V>> {
+    let (mut sum, mut carry) = (vec![Lanes::none(); a.len().max(b.len()) + 1], Lanes::none());
+    sum[..a.len()].copy_from_slice(a);
+    for (bit, plane) in sum.iter_mut().enumerate() {
+        (*plane, carry) = full_add(*plane, b.get(bit).copied().unwrap_or(Lanes::none()), carry);
+    }
+    sum
+}
+
 #[inline(always)]
 pub(super) fn sum<V: Vector>(planes: &[Lanes<V>], among: Lanes<V>) -> u64 {
     let mut sum = 0;
@@ -181,8 +220,9 @@ pub(super) fn sum<V: Vector>(planes: &[Lanes<V>], among: Lanes<V>) -> u64 {
     sum
 }
 
+/// The largest number, and the lanes that have it.
 #[inline(always)]
-pub(super) fn max<V: Vector>(planes: &[Lanes<V>], mut among: Lanes<V>) -> u32 {
+pub(super) fn max<V: Vector>(planes: &[Lanes<V>], mut among: Lanes<V>) -> (u32, Lanes<V>) {
     let mut max = 0;
     for (bit, &plane) in planes.iter().enumerate().rev() {
         if (plane & among).any() {
@@ -190,14 +230,14 @@ pub(super) fn max<V: Vector>(planes: &[Lanes<V>], mut among: Lanes<V>) -> u32 {
             max |= 1 << bit;
         }
     }
-    max
+    (max, among)
 }
 
 #[inline(always)]
 pub(super) fn value_of<V: Vector>(planes: &[Lanes<V>], trial: usize) -> u32 {
     let mut value = 0;
     for (bit, plane) in planes.iter().enumerate() {
-        value |= u32::from(plane.has(trial)) << bit;
+        value |= u32::from(plane.has(trial)).unbounded_shl(bit as u32);
     }
     value
 }
@@ -222,4 +262,16 @@ pub(super) fn to_bytes<V: Vector>(planes: &[Lanes<V>]) -> [u8; BATCH as usize] {
         }
     }
     bytemuck::cast(bytes)
+}
+
+/// Any number of planes as one number for each trial.
+#[inline(always)]
+pub(super) fn values<V: Vector>(planes: &[Lanes<V>]) -> [u64; BATCH as usize] {
+    let mut values = [0u64; BATCH as usize];
+    for digit in planes.chunks(8).rev() {
+        for (value, byte) in values.iter_mut().zip(to_bytes(digit)) {
+            *value = *value << 8 | u64::from(byte);
+        }
+    }
+    values
 }

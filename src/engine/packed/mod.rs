@@ -2,82 +2,90 @@
 //!
 //! The batch size and the order of random words are fixed, so every back end gives the same rows.
 
-mod binary;
+mod awake;
+mod builtin;
+mod compiled;
+mod compiler;
 mod counter;
-mod form;
+mod daemon;
+mod draws;
+mod dynamics;
 mod kernel;
 mod lanes;
-mod one_hot;
-mod palette;
+mod meter;
+mod metrics;
 mod rank_tree;
-mod region;
 mod rng;
-mod rules;
 mod simd;
+mod witness;
 
-pub(crate) use form::AUTO_ARBITRARY_NODES;
-pub(super) use form::PackedRule;
+pub(crate) use builtin::AUTO_ARBITRARY_NODES;
+pub(crate) use compiled::{AUTO_OPEN_BYTES, listing};
 pub(crate) use lanes::BATCH;
 pub(crate) use simd::Backend;
 
 use super::{Engine, Job, Sink};
-use crate::model::{Fault, Scenario, Setting};
+use crate::error::Result;
+use crate::model::{Daemon, Scenario};
+
+/// Under `auto`, a distributed daemon that picks more rarely than this goes to the frontier engine.
+/// A step costs the kernel every enabled node, and that engine only the picked ones.
+const AUTO_LEAST_PROBABILITY: f64 = 0.01;
+
+/// Whether the kernel has this daemon.
+pub(crate) fn packs(daemon: Daemon) -> bool {
+    matches!(daemon, Daemon::Synchronous | Daemon::Distributed(_))
+}
+
+#[derive(Clone, Copy, Default)]
+enum Form {
+    #[default]
+    Builtin,
+    Compiled,
+}
 
 /// What the kernel needs to know of a scenario, whatever the back end.
 #[derive(Default)]
-struct Plan {
-    rule: PackedRule,
-    region: region::Region,
-    is_one_hot: bool,
-    one_hot: one_hot::Layout,
-    binary: binary::Layout,
+struct Plans {
+    loaded: Form,
+    builtin: builtin::Plan,
+    compiled: compiled::Plan,
 }
 
 pub(super) struct Packed {
-    plan: Plan,
+    plans: Plans,
     kernel: Box<dyn kernel::Kernel>,
 }
 
 impl Packed {
     pub(super) fn new(backend: Backend) -> Self {
-        Self { plan: Plan::default(), kernel: backend.kernel() }
+        Self { plans: Plans::default(), kernel: backend.kernel() }
     }
 
-    /// False if the rule has no packed form, or if `wanted` is `Auto` and the frontier is faster.
+    /// False if the kernel cannot run it, or if `wanted` is `Auto` and the frontier is faster.
     pub(super) fn load(&mut self, scenario: &Scenario<'_>, wanted: Engine) -> bool {
-        let Setting { automaton, start, daemon, .. } = scenario.setting;
-        let Some(rule) = automaton.traits.packed_form.and_then(PackedRule::named) else {
-            return false;
-        };
-        let max_nodes = if wanted == Engine::Auto { rule.auto_limit(scenario) } else { usize::MAX };
-        let is_silent = start.restless().is_empty() && scenario.fault != Fault::Initial;
-        is_silent && daemon.is_synchronous() && self.load_rule(rule, scenario, max_nodes)
-    }
-
-    pub(super) fn load_rule(
-        &mut self,
-        rule: PackedRule,
-        scenario: &Scenario<'_>,
-        max_nodes: usize,
-    ) -> bool {
-        let plan = &mut self.plan;
-        plan.rule = rule;
-        if !plan.region.find(rule, scenario, max_nodes) {
-            return false;
+        let (plans, daemon) = (&mut self.plans, scenario.setting.daemon);
+        let is_rare = matches!(daemon, Daemon::Distributed(p) if p < AUTO_LEAST_PROBABILITY);
+        if !packs(daemon) || is_rare && wanted == Engine::Auto {
+            false
+        } else if scenario.setting.automaton.machine().is_some() {
+            plans.loaded = Form::Compiled;
+            plans.compiled.load(scenario, wanted)
+        } else {
+            plans.loaded = Form::Builtin;
+            plans.builtin.load(scenario, wanted)
         }
-        plan.is_one_hot = rule.draws_colors() && plan.one_hot.arrange(&plan.region);
-        if !plan.is_one_hot && rule != PackedRule::A1 {
-            plan.binary.arrange(rule, &plan.region, scenario.setting.graph.max_degree());
+    }
+
+    /// The nodes that may move in the loaded scenario, if they are known.
+    pub(super) fn members(&self) -> Option<usize> {
+        match self.plans.loaded {
+            Form::Builtin => Some(self.plans.builtin.members()),
+            Form::Compiled => self.plans.compiled.members(),
         }
-        true
     }
 
-    /// The nodes that may move in the loaded scenario.
-    pub(super) fn members(&self) -> usize {
-        self.plan.region.members
-    }
-
-    pub(super) fn run(&mut self, job: &Job<'_>, sink: &mut Sink<'_>) {
-        self.kernel.run(&self.plan, job, sink);
+    pub(super) fn run(&mut self, job: &Job<'_>, sink: &mut Sink<'_>) -> Result<()> {
+        self.kernel.run(&mut self.plans, job, sink)
     }
 }

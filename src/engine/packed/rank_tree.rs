@@ -8,6 +8,32 @@ use super::simd::Vector;
 
 pub(super) const MAX_RANK_BITS: usize = 5;
 
+/// Lists the capacities once, each with the bits of its ranks. `$d` is a dollar sign.
+macro_rules! capacities {
+    ($d:tt $($capacity:literal: $bits:literal),*) => {
+        /// A table gets the least of these numbers of planes that holds it, and fills over two thirds.
+        const CAPACITIES: &[usize] = &[$($capacity),*];
+
+        /// Calls a method that is compiled once for each capacity.
+        macro_rules! with_capacity {
+            ($d capacity:expr, $d this:ident.$d method:ident $d arguments:tt) => {
+                match $d capacity {
+                    $($capacity => $d this.$d method::<$bits, $capacity> $d arguments,)*
+                    _ => unreachable!("`capacity_for` gives one of these"),
+                }
+            };
+        }
+        pub(super) use with_capacity;
+    };
+}
+
+capacities!($ 2: 1, 3: 2, 4: 2, 6: 3, 8: 3, 10: 4, 12: 4, 16: 4, 22: 5, 32: 5);
+
+/// `len` must be at most 2^[`MAX_RANK_BITS`].
+pub(super) fn capacity_for(len: usize) -> usize {
+    CAPACITIES[CAPACITIES.partition_point(|&capacity| capacity < len)]
+}
+
 /// The lanes' ranks in one part of a vector.
 pub(super) struct RankTree<V: Vector> {
     pub(super) part: usize,

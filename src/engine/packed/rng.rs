@@ -5,6 +5,7 @@ use rand_xoshiro::rand_core::{Rng as _, SeedableRng};
 
 use super::lanes::Lanes;
 use super::simd::{Register, Vector};
+use crate::seed::{Key, Rng};
 
 pub(super) struct LaneRng<V>([V; 4]);
 
@@ -29,6 +30,18 @@ impl<V: Vector> LaneRng<V> {
         for (words, register) in self.0.iter_mut().zip(rng.0) {
             words[part] = register;
         }
+    }
+
+    /// Changes with every draw.
+    #[inline(always)]
+    pub(super) fn mark(&self) -> V {
+        self.0[0]
+    }
+
+    /// For the few draws that are made one trial at a time.
+    #[inline(always)]
+    pub(super) fn scalar(&mut self) -> Rng {
+        Key::new(self.flip().0[0].words()[0]).rng()
     }
 
     #[inline(always)]

@@ -1,8 +1,7 @@
 //! Contamination radii are measured, not assumed.
 
-use super::super::packed::{Packed, PackedRule};
-use super::super::{Job, Sink};
 use super::*;
+use crate::model::guarded::catalogue;
 
 fn max_radius(experiment: &str, engine: Engine) -> u32 {
     let mut max = 0;
@@ -42,17 +41,18 @@ fn a2_reaches_at_least_max_degree_hops() {
 
 #[test]
 fn broken_containment_shows_on_the_packed_kernel() {
-    for_each_scenario("graph = { family = 'cycle', n = 30 }\nfault.sites = 1", |scenario| {
-        let radius = |rule| {
-            let mut packed = Packed::new(Backend::available()[0]);
-            assert!(packed.load_rule(rule, scenario, usize::MAX));
-            let mut sink = Sink { tally: Tally::default(), rows: None, trace: None };
-            packed.run(&Job { scenario, trials: 0..4096, max_rounds: 200 }, &mut sink);
-            sink.tally.max_radius
-        };
-        assert_eq!(radius(PackedRule::Acol), 1);
-        assert!(radius(PackedRule::LeakyAcol) > 2);
-    });
+    let sound = catalogue::find("acol").unwrap().text;
+    // It draws a final neighbour's colour too, and gives way to any rival.
+    let leaky = sound
+        .replace("choose(free)", "choose(0..degree)")
+        .replace("(u.final or not final)", "true");
+    let radius = |rule: &str| {
+        let text =
+            format!("{}graph = {{ family = 'cycle', n = 30 }}\nfault.sites = 1", inline(rule));
+        max_radius(&text, Engine::Packed)
+    };
+    assert_eq!(radius(sound), 1);
+    assert!(radius(&leaky) >= 3);
 }
 
 #[test]

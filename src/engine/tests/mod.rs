@@ -9,12 +9,18 @@ use std::path::Path;
 
 use super::{Backend, Column, Engine, Rows, Simulator, Tally};
 use crate::experiment::{self, Instance};
-use crate::model::{Algorithms, Scenario};
+use crate::model::{Algorithms, RuleFile, Scenario};
 
-const ENGINES: [Engine; 3] = [Engine::Packed, Engine::Frontier, Engine::Reference];
+pub(crate) const ENGINES: [Engine; 3] = [Engine::Packed, Engine::Frontier, Engine::Reference];
 
 /// Of some thousand seeded comparisons, chance alone puts about one in a hundred runs past this.
 const MAX_Z: f64 = 4.5;
+
+/// The experiment's line for a rule with this text.
+pub(crate) fn inline(rule: &str) -> String {
+    let rule = RuleFile::new("t.rule", rule).unwrap_or_else(|error| panic!("{error}\n{rule}"));
+    format!("algorithm = {}\n", rule.to_toml("t"))
+}
 
 fn for_each_scenario(experiment: &str, mut visit: impl FnMut(&Scenario<'_>)) {
     let algorithms = Algorithms::default();

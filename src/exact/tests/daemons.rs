@@ -3,7 +3,6 @@
 use serde_json::{Map, Value as Json};
 
 use super::generated::Author;
-use super::rules::{ENGINES, inline};
 use super::worst::{effort, worst_means};
 use super::*;
 use crate::exact::process::End;
@@ -133,7 +132,7 @@ struct Seen {
 
 fn assert_simulated(scenario: &Scenario<'_>, exact: &Metrics, seen: &mut Seen) {
     let pmf = &exact.distribution.pmf;
-    for engine in ENGINES {
+    for engine in engines(scenario) {
         let tally = Simulator::new(engine, Backend::available()[0], 30)
             .load(scenario)
             .run(0..400, None)
@@ -162,7 +161,7 @@ fn assert_simulated(scenario: &Scenario<'_>, exact: &Metrics, seen: &mut Seen) {
             1e-7,
             "the capped mean",
         );
-        ENGINES.into_iter().for_each(|engine| assert_agrees(engine, scenario, exact, 10));
+        engines(scenario).for_each(|engine| assert_agrees(engine, scenario, exact, 10));
         seen.compared += 1;
     }
 }

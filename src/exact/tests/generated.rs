@@ -1,6 +1,5 @@
 //! Random well-typed rules: the engines against the solver, and lumped chains against plain ones.
 
-use super::rules::{ENGINES, inline};
 use super::*;
 use crate::seed::{Key, Rng};
 

@@ -11,7 +11,8 @@ mod worst;
 use std::path::Path;
 
 use super::*;
-use crate::engine::{Backend, Engine, Simulator};
+use crate::engine::tests::{ENGINES, inline};
+use crate::engine::{Backend, Engine, Simulator, packs};
 use crate::experiment::{self, Instance};
 use crate::model::Algorithms;
 
@@ -37,6 +38,11 @@ fn each_scenario<T>(text: &str, visit: impl FnMut(&Scenario<'_>) -> T) -> Vec<T>
     each_scenario_of(&Algorithms::default(), text, visit)
 }
 
+/// Those that have the scenario's daemon.
+fn engines(scenario: &Scenario<'_>) -> impl Iterator<Item = Engine> {
+    ENGINES.into_iter().filter(|&engine| engine != Engine::Packed || packs(scenario.setting.daemon))
+}
+
 fn solve(scenario: &Scenario<'_>) -> Metrics {
     Model::of(scenario, MAX_STATES).unwrap().metrics(10_000).unwrap()
 }
@@ -56,6 +62,7 @@ fn means(exact: &Metrics) -> impl Iterator<Item = f64> + use<> {
 fn assert_agrees(engine: Engine, scenario: &Scenario<'_>, exact: &Metrics, trials: u64) {
     let mut simulator = Simulator::new(engine, Backend::available()[0], 10_000);
     let mut loaded = simulator.load(scenario);
+    assert!(engine == Engine::Auto || loaded.engine() == engine);
     let batch = |number| {
         let tally = loaded.run(number * trials..(number + 1) * trials, None).unwrap();
         let sums = [tally.rounds(), tally.steps(), tally.moves, tally.changed, tally.radius];

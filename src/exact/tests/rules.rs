@@ -1,4 +1,4 @@
-//! Rule files: the solver and both scalar engines against known answers, and the errors that they meet.
+//! Rule files: the solver and the engines against known answers, and the errors that they meet.
 
 use serde_json::Value as Json;
 
@@ -6,14 +6,6 @@ use super::*;
 use crate::error::Error;
 use crate::model::guarded::catalogue;
 use crate::model::{RuleFile, Symmetry};
-
-pub(super) const ENGINES: [Engine; 2] = [Engine::Frontier, Engine::Reference];
-
-/// The experiment's line for a rule with this text.
-pub(super) fn inline(rule: &str) -> String {
-    let rule = RuleFile::new("t.rule", rule).unwrap_or_else(|error| panic!("{error}\n{rule}"));
-    format!("algorithm = {}\n", rule.to_toml("t"))
-}
 
 pub(super) fn listed(name: &Json) -> String {
     inline(catalogue::find(name.as_str().unwrap()).unwrap().text)
@@ -54,7 +46,7 @@ fn assert_meets(text: &str, case: &Json, trials: u64) {
             assert_close(found, expected.as_f64().unwrap(), 1e-7, text);
         }
         assert_eq!(exact.radius.is_none(), case["radius_mean"].is_null(), "{text}");
-        ENGINES.into_iter().for_each(|engine| assert_agrees(engine, scenario, &exact, trials));
+        engines(scenario).for_each(|engine| assert_agrees(engine, scenario, &exact, trials));
     });
 }
 
@@ -121,7 +113,7 @@ fn twins_are_lumped_only_where_the_rule_cannot_tell_them_apart() {
 }
 
 /// On the path 0 - 1 - 2, from the blank state: what the solver and each engine make of it.
-fn from_blank(rule: &str) -> [Result<(f64, f64), Error>; 3] {
+fn from_blank(rule: &str) -> [Result<(f64, f64), Error>; 4] {
     let text = inline(rule) + "graph = { family = 'path', n = 3 }\nfault.kind = 'initial'";
     let answers = each_scenario(&text, |scenario| {
         let solved = Refusal::sift(Recovery::of(scenario, MAX_STATES));
@@ -134,8 +126,8 @@ fn from_blank(rule: &str) -> [Result<(f64, f64), Error>; 3] {
                 if tally.unrecovered > 0 { f64::INFINITY } else { Estimate::rounds(&tally).value };
             Ok((rounds, tally.changed as f64 / 20.0))
         });
-        let [frontier, reference] = simulated;
-        [solved.map(|exact| (exact.rounds.mean, exact.changed)), frontier, reference]
+        let [packed, frontier, reference] = simulated;
+        [solved.map(|exact| (exact.rounds.mean, exact.changed)), packed, frontier, reference]
     });
     answers.into_iter().next().unwrap()
 }
@@ -159,7 +151,7 @@ fn expressions_mean_what_they_do_in_python() {
         let rule = format!(
             "var x: bool\nlet listed = [k for k in 5..6]\nrule r: not x and {claim} -> x' = true"
         );
-        assert_eq!(from_blank(&rule), [(); 3].map(|()| Ok((1.0, 3.0))), "{claim}");
+        assert_eq!(from_blank(&rule), [(); 4].map(|()| Ok((1.0, 3.0))), "{claim}");
     }
 }
 
@@ -223,7 +215,7 @@ fn recovery_ends_where_the_rule_says() {
     ] {
         assert_eq!(
             from_blank(&format!("var x: 0..5\n{statements}")),
-            [(); 3].map(|()| Ok((rounds, changed))),
+            [(); 4].map(|()| Ok((rounds, changed))),
             "{statements}"
         );
     }

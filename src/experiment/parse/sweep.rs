@@ -6,7 +6,7 @@ use super::algorithm::Variant;
 use super::fault::FaultSweep;
 use super::item::Item;
 use super::state;
-use crate::engine::Engine;
+use crate::engine::{Engine, packs};
 use crate::error::{Error, Result};
 use crate::experiment::{Cell, Extent, GraphSpec, MAX_CELLS, SiteFault, Sites};
 use crate::model::{Algorithm, Conflict, Daemon, FaultKind, StartSpec, Value};
@@ -181,15 +181,11 @@ impl<'a> Sweep<'a> {
                 format!("a {} fault exists under the synchronous daemon only", kind.name());
             return left_out("daemon", reason);
         } else if self.engine == Engine::Packed && !cell.may_be_packed() {
-            let what = match traits.packed_form {
-                None => name,
-                Some(_) if daemon.is_synchronous() => "the kind \"initial\"",
-                Some(_) => "under other daemons than the synchronous one",
+            let reason = match packs(daemon) {
+                true => format!("runs built-in algorithms and rule files, and {name} is in Rust"),
+                false => format!("runs the synchronous and distributed daemons, not {daemon}"),
             };
-            return left_out(
-                "engine",
-                format!("the packed engine runs faults of the built-in algorithms, not {what}"),
-            );
+            return left_out("engine", format!("the packed engine {reason}"));
         }
         match cell.start()? {
             StartSpec::Stabilized | StartSpec::Greedy if cell.initial.is_some() => {

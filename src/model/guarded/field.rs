@@ -7,17 +7,18 @@ use crate::language::program::{Domain, NONE, Program, Value};
 use crate::model::State;
 
 /// A code is 0 for `none`, if the domain has that, and otherwise ascends with the value.
-pub(super) struct Field {
+pub(crate) struct Field {
     pub(super) shift: u32,
     pub(super) bits: u32,
-    pub(super) has_none: bool,
-    pub(super) values: Values,
+    pub(crate) has_none: bool,
+    pub(crate) values: Values,
 }
 
-pub(super) enum Values {
-    /// Both ends, for each degree that occurs. `lowest` is the least of any node.
+pub(crate) enum Values {
+    /// Both ends, for each degree that occurs. `lowest` and `highest` are those of any node.
     Range {
         lowest: Value,
+        highest: Value,
         by_degree: Vec<[Value; 2]>,
     },
     Truths,
@@ -33,7 +34,7 @@ impl Field {
     }
 
     #[inline]
-    pub(super) fn get(&self, state: State) -> Value {
+    pub(crate) fn get(&self, state: State) -> Value {
         let Some(rank) = self.code(state).checked_sub(self.has_none.into()) else { return NONE };
         match &self.values {
             Values::Range { lowest, .. } => lowest + rank as Value,
@@ -44,10 +45,10 @@ impl Field {
 
     /// `None` if `value` is outside the domain of a node with these neighbours.
     #[inline]
-    pub(super) fn set(&self, state: State, value: Value, neighbors: &[Node]) -> Option<State> {
+    pub(crate) fn set(&self, state: State, value: Value, neighbors: &[Node]) -> Option<State> {
         let rank = match &self.values {
             _ if value == NONE => self.has_none.then_some(-1)?,
-            Values::Range { lowest, by_degree } => {
+            Values::Range { lowest, by_degree, .. } => {
                 let [low, high] = by_degree[neighbors.len()];
                 (low..=high).contains(&value).then(|| value - lowest)?
             }
@@ -61,7 +62,7 @@ impl Field {
         Some(state ^ (self.code(state) ^ code) << self.shift)
     }
 
-    pub(super) fn size(&self, neighbors: &[Node]) -> u64 {
+    pub(crate) fn size(&self, neighbors: &[Node]) -> u64 {
         u64::from(self.has_none)
             + match &self.values {
                 Values::Range { by_degree, .. } => {
@@ -74,11 +75,17 @@ impl Field {
             }
     }
 
+    /// Of a range, both ends at a node with these neighbours.
+    pub(crate) fn bounds(&self, neighbors: &[Node]) -> Option<[Value; 2]> {
+        let Values::Range { by_degree, .. } = &self.values else { return None };
+        Some(by_degree[neighbors.len()])
+    }
+
     /// The bits of the domain's value number `index`.
-    pub(super) fn nth(&self, neighbors: &[Node], index: u64) -> State {
+    pub(crate) fn nth(&self, neighbors: &[Node], index: u64) -> State {
         let Some(index) = index.checked_sub(self.has_none.into()) else { return 0 };
         let rank = match &self.values {
-            Values::Range { lowest, by_degree } => {
+            Values::Range { lowest, by_degree, .. } => {
                 by_degree[neighbors.len()][0].abs_diff(*lowest) + index
             }
             Values::Truths | Values::Names(_) => index,
@@ -109,7 +116,7 @@ impl Field {
 }
 
 /// A variable's value as an experiment file gives it.
-pub(super) fn to_json(program: &Program, variable: usize, value: Value) -> Json {
+pub(crate) fn to_json(program: &Program, variable: usize, value: Value) -> Json {
     match program.variables[variable].domain {
         _ if value == NONE => "none".into(),
         Domain::Bool => (value == 1).into(),

@@ -73,7 +73,7 @@ impl RuleFile {
         span.place(&self.0.source.file, &self.0.source.text)
     }
 
-    pub(super) fn error(
+    pub(crate) fn error(
         &self,
         span: Span,
         cause: impl Into<String>,

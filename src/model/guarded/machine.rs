@@ -14,15 +14,15 @@ use crate::model::{State, StateSpec};
 const MAX_FIELD_BITS: u32 = 32;
 const MAX_STATE_BITS: u32 = 63;
 
-pub(super) struct Machine {
-    pub(super) rule: RuleFile,
-    pub(super) program: Arc<Program>,
-    pub(super) nodes: Value,
-    pub(super) max_degree: Value,
-    pub(super) parameters: Vec<Value>,
-    pub(super) fields: Vec<Field>,
+pub(crate) struct Machine {
+    pub(crate) rule: RuleFile,
+    pub(crate) program: Arc<Program>,
+    pub(crate) nodes: Value,
+    pub(crate) max_degree: Value,
+    pub(crate) parameters: Vec<Value>,
+    pub(crate) fields: Vec<Field>,
     /// Of every node, if the rule reads a neighbour's.
-    pub(super) degrees: Vec<u32>,
+    pub(crate) degrees: Vec<u32>,
 }
 
 impl Machine {
@@ -51,7 +51,7 @@ impl Machine {
         Ok(machine)
     }
 
-    pub(super) fn ring_neighbor(&self, node: Node, step: Value) -> Value {
+    pub(crate) fn ring_neighbor(&self, node: Node, step: Value) -> Value {
         (Value::from(node) + step).rem_euclid(self.nodes)
     }
 
@@ -102,8 +102,9 @@ impl Machine {
                 }
                 let filled = || by_degree.iter().filter(|[low, high]| low <= high);
                 let lowest = filled().map(|ends| ends[0]).min().unwrap_or(0);
-                let count = filled().map(|ends| i128::from(ends[1]) - i128::from(lowest) + 1).max();
-                (Values::Range { lowest, by_degree }, count.unwrap_or(0))
+                let highest = filled().map(|ends| ends[1]).max().unwrap_or(-1);
+                let count = i128::from(highest) - i128::from(lowest) + 1;
+                (Values::Range { lowest, highest, by_degree }, count)
             }
         };
         let bits = i128::BITS - (count + i128::from(*has_none) - 1).leading_zeros();

@@ -1,5 +1,6 @@
 //! Rule files as algorithms: guarded commands, interpreted one node at a time.
 
+pub(crate) mod arithmetic;
 pub(crate) mod catalogue;
 mod evaluator;
 mod field;
@@ -8,11 +9,12 @@ mod machine;
 
 use std::sync::Arc;
 
-pub(crate) use field::from_json;
+pub(crate) use evaluator::MAX_WORK;
+pub(crate) use field::{Field, Values, from_json, to_json};
 pub(crate) use file::RuleFile;
+pub(crate) use machine::Machine;
 
 use self::evaluator::Evaluator;
-use self::machine::Machine;
 use super::{Behavior, Coins, Condition, State, StateSpec, View};
 use crate::error::{Error, Place, Result};
 use crate::graph::{Graph, Node};
@@ -72,6 +74,10 @@ impl Behavior for Guarded {
 
     fn command(&self, view: &View<'_, State>) -> Option<usize> {
         Evaluator::new(&self.machine, view).command().ok()?
+    }
+
+    fn machine(&self) -> Option<&Machine> {
+        Some(&self.machine)
     }
 
     fn goal(&self) -> Option<&dyn Condition> {

@@ -19,10 +19,10 @@ pub(super) fn detect() -> Option<Backend> {
 struct Avx2(__m256i);
 
 impl Register for Avx2 {
-    fn enabled(work: impl FnOnce()) {
+    fn enabled<T>(work: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "avx2,popcnt")]
-        fn with_features(work: impl FnOnce()) {
-            work();
+        fn with_features<T>(work: impl FnOnce() -> T) -> T {
+            work()
         }
         // SAFETY: `detect` saw these features.
         unsafe { with_features(work) }

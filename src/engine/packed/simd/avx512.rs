@@ -19,10 +19,10 @@ pub(super) fn detect() -> Option<Backend> {
 struct Avx512(__m512i);
 
 impl Register for Avx512 {
-    fn enabled(work: impl FnOnce()) {
+    fn enabled<T>(work: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "avx512f,popcnt")]
-        fn with_features(work: impl FnOnce()) {
-            work();
+        fn with_features<T>(work: impl FnOnce() -> T) -> T {
+            work()
         }
         // SAFETY: `detect` saw these features.
         unsafe { with_features(work) }

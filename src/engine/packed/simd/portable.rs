@@ -12,8 +12,8 @@ pub(in super::super) type Portable = u64x2;
 
 impl Register for Portable {
     #[inline(never)]
-    fn enabled(work: impl FnOnce()) {
-        work();
+    fn enabled<T>(work: impl FnOnce() -> T) -> T {
+        work()
     }
 
     #[inline(always)]

@@ -6,7 +6,7 @@ use std::ops::IndexMut;
 /// or each operation becomes a call. So it uses loops, not closures and iterator adapters.
 pub(in super::super) trait Register: Copy + Send + 'static {
     /// Runs `work` compiled for this back end's instructions.
-    fn enabled(work: impl FnOnce());
+    fn enabled<T>(work: impl FnOnce() -> T) -> T;
     fn load(words: &[u64]) -> Self;
     fn store(self, words: &mut [u64]);
     fn splat(word: u64) -> Self;
@@ -52,8 +52,8 @@ macro_rules! part_by_part {
 }
 
 impl<R: Register, const N: usize> Register for [R; N] {
-    fn enabled(work: impl FnOnce()) {
-        R::enabled(work);
+    fn enabled<T>(work: impl FnOnce() -> T) -> T {
+        R::enabled(work)
     }
 
     #[inline(always)]

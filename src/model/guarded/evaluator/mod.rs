@@ -4,6 +4,7 @@ mod collections;
 
 use smallvec::{SmallVec, smallvec};
 
+use super::arithmetic::{self, NUMBERS};
 use super::field;
 use super::machine::Machine;
 use crate::error::{Error, Result};
@@ -16,11 +17,9 @@ use crate::model::{Coins, State, View};
 use crate::text::plain;
 
 /// The most operations that one node may spend in its loops, in one step.
-const MAX_WORK: u64 = 100_000_000;
+pub(crate) const MAX_WORK: u64 = 100_000_000;
 /// Marks a let that has not been needed yet. No arithmetic gives it.
 const UNKNOWN: Value = NONE + 1;
-/// A probability this near to 0 or 1 is that, but for rounding.
-const ROUNDING: f64 = 1e-14;
 
 const NO_NODE: View<'static, State> =
     View { id: Node::MAX, state: 0, max_degree: 0, neighbor_ids: &[], neighbor_states: &[] };
@@ -140,9 +139,7 @@ impl<'a, 'c> Evaluator<'a, 'c> {
     }
 
     fn checked(&self, result: Option<Value>, span: Span) -> Result<Value> {
-        result
-            .filter(|&value| value > UNKNOWN && value < Value::MAX)
-            .ok_or_else(|| self.too_large(span))
+        result.filter(|value| NUMBERS.contains(value)).ok_or_else(|| self.too_large(span))
     }
 
     /// As in Python, none is not true.
@@ -217,8 +214,14 @@ impl<'a, 'c> Evaluator<'a, 'c> {
                 let chosen = if self.truth(condition)? { then } else { otherwise };
                 self.value(chosen)?
             }
-            Op::Whole(arithmetic, operands) => self.whole(*arithmetic, operands, span)?,
-            Op::Fraction(arithmetic, operands) => self.fraction(*arithmetic, operands, span)?,
+            Op::Whole(operator, operands) => {
+                let [left, right] = self.operands(*operator, operands)?;
+                self.checked(arithmetic::whole(*operator, left, right), span)?
+            }
+            Op::Fraction(operator, operands) => {
+                let [left, right] = self.operands(*operator, operands)?;
+                self.checked(arithmetic::fraction(*operator, left, right), span)?
+            }
             Op::ToFraction(whole) => encode_fraction(self.number(whole)? as f64),
             Op::Abs(number) => self.number(number)?.abs(),
             Op::Equal(operands) => (self.value(&operands[0])? == self.value(&operands[1])?).into(),
@@ -262,13 +265,9 @@ impl<'a, 'c> Evaluator<'a, 'c> {
 
     /// Both operands, after refusing a division by zero.
     #[inline]
-    fn operands(
-        &mut self,
-        arithmetic: Arithmetic,
-        [left, right]: &[Expr; 2],
-    ) -> Result<[Value; 2]> {
+    fn operands(&mut self, operator: Arithmetic, [left, right]: &[Expr; 2]) -> Result<[Value; 2]> {
         let values = [self.number(left)?, self.number(right)?];
-        if values[1] == 0 && matches!(arithmetic, Arithmetic::Divide | Arithmetic::Remainder) {
+        if values[1] == 0 && matches!(operator, Arithmetic::Divide | Arithmetic::Remainder) {
             let cause = format!("division by zero: `{}` is 0", self.machine.rule.quote(right.span));
             return Err(self.error(
                 right.span,
@@ -279,50 +278,20 @@ impl<'a, 'c> Evaluator<'a, 'c> {
         Ok(values)
     }
 
-    fn whole(&mut self, arithmetic: Arithmetic, operands: &[Expr; 2], span: Span) -> Result<Value> {
-        let [left, right] = self.operands(arithmetic, operands)?;
-        let is_rounded_up = || left % right != 0 && (left < 0) != (right < 0);
-        let result = match arithmetic {
-            Arithmetic::Add => left.checked_add(right),
-            Arithmetic::Subtract => left.checked_sub(right),
-            Arithmetic::Multiply => left.checked_mul(right),
-            Arithmetic::Divide => Some(left / right - Value::from(is_rounded_up())),
-            Arithmetic::Remainder => Some(left % right + if is_rounded_up() { right } else { 0 }),
-        };
-        self.checked(result, span)
-    }
-
-    fn fraction(
-        &mut self,
-        arithmetic: Arithmetic,
-        operands: &[Expr; 2],
-        span: Span,
-    ) -> Result<Value> {
-        let [left, right] = self.operands(arithmetic, operands)?.map(decode_fraction);
-        let result = match arithmetic {
-            Arithmetic::Add => left + right,
-            Arithmetic::Subtract => left - right,
-            Arithmetic::Multiply => left * right,
-            Arithmetic::Divide => left / right,
-            Arithmetic::Remainder => unreachable!("the checker allows `%` of whole numbers only"),
-        };
-        self.checked(result.is_finite().then(|| encode_fraction(result)), span)
-    }
-
     fn coins(&mut self) -> &mut Coins<'c> {
         self.coins.as_mut().expect("the checker allows coins in assignments only")
     }
 
     fn coin(&mut self, probability: &Expr) -> Result<bool> {
-        match decode_fraction(self.number(probability)?) {
-            p if p.abs() <= ROUNDING => Ok(false),
-            p if (p - 1.0).abs() <= ROUNDING => Ok(true),
-            p if (0.0..1.0).contains(&p) => Ok(self.coins().biased(p)),
-            p => {
-                let cause = format!(
-                    "the probability `{}` is {p}",
-                    self.machine.rule.quote(probability.span)
-                );
+        let fraction = self.number(probability)?;
+        match arithmetic::probability(fraction) {
+            Some(0.0) => Ok(false),
+            Some(1.0) => Ok(true),
+            Some(bias) => Ok(self.coins().biased(bias)),
+            None => {
+                let (text, p) =
+                    (self.machine.rule.quote(probability.span), decode_fraction(fraction));
+                let cause = format!("the probability `{text}` is {p}");
                 Err(self.error(
                     probability.span,
                     cause,

@@ -1,7 +1,7 @@
 //! A few colours below 64, each with its rank among them.
 
-use super::rank_tree::MAX_RANK_BITS;
-use super::region::set_bits;
+use super::super::lanes::set_bits;
+use super::super::rank_tree::MAX_RANK_BITS;
 
 pub(super) const MAX_PALETTE: usize = 1 << MAX_RANK_BITS;
 

@@ -1,33 +1,14 @@
 //! Small palettes: one plane for each colour that a slot can hold. Comparing two slots then costs
 //! one operation for each rank of the palette, and a draw needs no table.
 
-use super::lanes::{Lanes, value_of};
+use super::super::draws::draw_rank;
+use super::super::lanes::{Lanes, value_of};
+use super::super::rank_tree::{MAX_RANK_BITS, RankTree, capacity_for, with_capacity};
+use super::super::rng::LaneRng;
+use super::super::simd::Vector;
 use super::palette::{MAX_PALETTE, Palette};
-use super::rank_tree::{MAX_RANK_BITS, RankTree};
 use super::region::{Lists, Region};
-use super::rng::LaneRng;
 use super::rules::{Colors, Standing, Turn};
-use super::simd::Vector;
-
-/// Lists the capacities once, each with the bits of its ranks. `$d` is a dollar sign.
-macro_rules! capacities {
-    ($d:tt $($capacity:literal: $bits:literal),*) => {
-        /// A palette gets the least of these numbers of planes that holds it, and fills over two thirds.
-        const CAPACITIES: &[usize] = &[$($capacity),*];
-
-        /// Calls a method that is compiled once for each capacity.
-        macro_rules! with_capacity {
-            ($d place:expr, $d this:ident.$d method:ident $d arguments:tt) => {
-                match $d place.capacity {
-                    $($capacity => $d this.$d method::<$bits, $capacity> $d arguments,)*
-                    _ => unreachable!("every place has one of the capacities"),
-                }
-            };
-        }
-    };
-}
-
-capacities!($ 2: 1, 3: 2, 4: 2, 6: 3, 8: 3, 10: 4, 12: 4, 16: 4, 22: 5, 32: 5);
 
 struct Place {
     /// Its colours' planes start at `first`, by rank. The plane before them stays blank.
@@ -73,8 +54,7 @@ impl Layout {
             let shunned = region.shunned.get(index).iter();
             let colors = shunned.fold((1u64 << slot.limit) - 1, |free, color| free & !(1 << color));
             let Some(palette) = Palette::new(colors) else { return false };
-            let capacity =
-                CAPACITIES[CAPACITIES.partition_point(|&capacity| capacity < palette.size)];
+            let capacity = capacity_for(palette.size);
             let initial = slot.color.and_then(|color| palette.rank(color));
             let stray = slot.color.filter(|_| initial.is_none());
             self.places.push(Place { palette, first: self.planes + 1, capacity, stray, initial });
@@ -169,7 +149,7 @@ impl<'a, V: Vector> OneHot<'a, V> {
                     for rank in 0..RANKS {
                         let plane = theirs[usize::from(link.offsets[rank])];
                         same |= own[rank] & plane;
-                        refused[rank] |= plane & is_settled & Lanes::all_if(turn.shuns);
+                        refused[rank] |= plane & is_settled;
                     }
                     standing.occupied |= same;
                     standing.tabu |= same & is_settled;
@@ -181,41 +161,7 @@ impl<'a, V: Vector> OneHot<'a, V> {
             meet!(others);
         }
         if let Some(trials) = choose(standing, turn.rng) {
-            Self::draw_rank::<BITS>(&mut words.set_aside, &refused, trials, turn.rng);
-        }
-    }
-
-    /// Rejection sampling, so every draw is exactly uniform.
-    #[inline(always)]
-    fn draw_rank<const BITS: usize>(
-        kept: &mut [Lanes<V>],
-        refused: &[Lanes<V>],
-        mut pending: Lanes<V>,
-        rng: &mut LaneRng<V>,
-    ) {
-        // With few bits, an attempt costs less than the branch that would follow it.
-        let attempts = if BITS <= 2 { 2 } else { 1 };
-        loop {
-            let mut any_pending = Lanes::none();
-            for part in 0..V::PARTS {
-                let (mut coins, mut rank, mut left) =
-                    (rng.part(part), RankTree::new(part), pending.part(part));
-                for _ in 0..attempts {
-                    // Few lanes are pending, so the two halves seldom need the same random bit.
-                    let served = left.without_twins();
-                    for (bit, kept) in rank.bits[..BITS].iter_mut().zip(&mut *kept) {
-                        *bit = kept.part(part) ^ served & coins.flip_shared();
-                        kept.set_part(part, *bit);
-                    }
-                    left &= !served | rank.look_up(refused);
-                }
-                rng.set_part(part, coins);
-                pending.set_part(part, left);
-                any_pending |= left;
-            }
-            if !any_pending.any() {
-                break;
-            }
+            draw_rank::<V, BITS>(&mut words.set_aside, &refused, trials, usize::MAX, turn.rng);
         }
     }
 
@@ -271,12 +217,20 @@ impl<V: Vector> Colors<V> for OneHot<'_, V> {
         turn: Turn<'_, V>,
         choose: impl FnOnce(Standing<V>, &mut LaneRng<V>) -> Option<Lanes<V>>,
     ) {
-        with_capacity!(self.layout.places[turn.slot], self.contest_ranks(turn, choose));
+        with_capacity!(self.layout.places[turn.slot].capacity, self.contest_ranks(turn, choose));
+    }
+
+    #[inline(always)]
+    fn put_back(&mut self, slot: usize, trials: Lanes<V>) {
+        let SlotWords { rank, set_aside, .. } = &mut self.slots[slot];
+        for (set_aside, &held) in set_aside.iter_mut().zip(&*rank) {
+            *set_aside = trials.select(held, *set_aside);
+        }
     }
 
     #[inline(always)]
     fn replace(&mut self, slot: usize, dropped: Lanes<V>, drawn: Lanes<V>) -> Lanes<V> {
-        with_capacity!(self.layout.places[slot], self.take_rank(slot, dropped, drawn))
+        with_capacity!(self.layout.places[slot].capacity, self.take_rank(slot, dropped, drawn))
     }
 
     #[inline(always)]

@@ -1,26 +1,23 @@
 //! Which algorithms have a packed form, what it assumes of them, and where it pays.
 
 use crate::graph::{Graph, Node};
-use crate::model::{Fault, Scenario};
+use crate::model::Scenario;
 
 /// Under `auto`, `a2` is packed while at most this many nodes may move. Most of a larger region
 /// lies still in most trials, and the frontier engine visits only those that do not.
 const AUTO_A2_NODES: usize = 1024;
-/// Under `auto`, an arbitrary start is packed up to this many nodes, at about 2.5 kB each.
+/// Under `auto`, a start without a site is packed up to this many nodes, at about 2.5 kB each.
 pub(crate) const AUTO_ARBITRARY_NODES: u32 = 1 << 17;
 /// ... and, for colourings, up to this average degree: a crowded palette rejects too many draws.
 const AUTO_ARBITRARY_DEGREE: u64 = 64;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(in super::super) enum PackedRule {
+pub(super) enum PackedRule {
     A1,
     A2,
     A3,
     #[default]
     Acol,
-    /// A_col with its containment broken: it draws tabu colours, and gives way to any rival.
-    #[cfg(test)]
-    LeakyAcol,
 }
 
 impl PackedRule {
@@ -39,11 +36,11 @@ impl PackedRule {
         let graph = scenario.setting.graph;
         let crowded =
             2 * graph.edge_count() > AUTO_ARBITRARY_DEGREE * u64::from(graph.node_count());
-        match scenario.fault {
-            Fault::Arbitrary if crowded && self != Self::A1 => 0,
-            Fault::Arbitrary => AUTO_ARBITRARY_NODES as usize,
-            _ if self == Self::A2 => AUTO_A2_NODES,
-            _ => usize::MAX,
+        match scenario.fault.has_site() {
+            false if crowded && self != Self::A1 => 0,
+            false => AUTO_ARBITRARY_NODES as usize,
+            true if self == Self::A2 => AUTO_A2_NODES,
+            true => usize::MAX,
         }
     }
 
@@ -52,14 +49,8 @@ impl PackedRule {
         match self {
             Self::A1 => 1,
             Self::A2 | Self::A3 => graph.max_degree() + 1,
-            _ => graph.degree(node) + 1,
+            Self::Acol => graph.degree(node) + 1,
         }
-    }
-
-    /// Whether a node never takes the colour of a settled neighbour.
-    #[inline(always)]
-    pub(super) fn shuns_settled_colors(self) -> bool {
-        matches!(self, Self::A1 | Self::A2 | Self::A3 | Self::Acol)
     }
 
     /// Whether a node may move because a neighbour gives a colour up.
@@ -74,6 +65,6 @@ impl PackedRule {
     /// Whether a state has the flag `final`, and may have no colour.
     #[inline(always)]
     pub(super) fn has_flag(self) -> bool {
-        !matches!(self, Self::A1 | Self::A2 | Self::A3)
+        self == Self::Acol
     }
 }

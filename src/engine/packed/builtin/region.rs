@@ -6,6 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::super::lanes::set_bits;
 use super::PackedRule;
 use crate::graph::Node;
 use crate::model::{Distances, Fault, Scenario, Setting, State, View};
@@ -89,11 +90,12 @@ impl Region {
         self.slots.clear();
         self.slot_of.clear();
         self.is_arbitrary = scenario.fault == Fault::Arbitrary;
-        if self.is_arbitrary {
+        if !scenario.fault.has_site() {
             if graph.node_count() as usize > max_nodes {
                 return false;
             }
-            self.slots.extend(graph.nodes().map(|node| new_slot(rule, scenario.setting, node, 0)));
+            let slot = |node| new_slot(rule, scenario.setting, node, scenario.initial_state(node));
+            self.slots.extend(graph.nodes().map(slot));
         } else if !self.close(rule, scenario, max_nodes) {
             return false;
         }
@@ -101,7 +103,7 @@ impl Region {
         if let Fault::Message { from, state, .. } = scenario.fault {
             self.slots.push(Slot { limit: 0, ..new_slot(rule, scenario.setting, from, state) });
         }
-        self.link(rule, scenario);
+        self.link(scenario);
         true
     }
 
@@ -119,10 +121,9 @@ impl Region {
             for &node in graph.neighbors(member.node) {
                 let state = scenario.state_before_fault(node);
                 let message = fault.message(member.node, node).and_then(|s| automaton.color(s));
-                let meets_its_color = automaton.color(state).is_some_and(|color| {
-                    let drawable = !rule.shuns_settled_colors() && color < member.limit;
-                    drawable || member.color == Some(color) || message == Some(color)
-                });
+                let meets_its_color = automaton
+                    .color(state)
+                    .is_some_and(|color| member.color == Some(color) || message == Some(color));
                 if (meets_its_color || rule.leans_on_neighbors())
                     && !self.slot_of.contains_key(&node)
                     && (meets_its_color || self.moves_without_members(scenario, node))
@@ -165,7 +166,7 @@ impl Region {
         automaton.is_enabled(&view).unwrap_or(true)
     }
 
-    fn link(&mut self, rule: PackedRule, scenario: &Scenario<'_>) {
+    fn link(&mut self, scenario: &Scenario<'_>) {
         let Setting { graph, automaton, .. } = scenario.setting;
         let (has_ghost, ghost) = (self.has_ghost(), self.members as u32);
         let ([links, misled_links], (colors, _)) = (&mut self.links, &mut self.scratch);
@@ -176,7 +177,7 @@ impl Region {
             colors.clear();
             for &node in graph.neighbors(member.node) {
                 let slot = match hints >> (node % 128) & 1 {
-                    _ if self.is_arbitrary => Some(&node),
+                    _ if !scenario.fault.has_site() => Some(&node),
                     0 => None,
                     _ => self.slot_of.get(&node),
                 };
@@ -186,7 +187,7 @@ impl Region {
                 }
             }
             links.close();
-            let limit = if rule.shuns_settled_colors() { member.limit } else { 0 };
+            let limit = member.limit;
             if limit < 64 {
                 let held = colors.iter().fold(0, |set, &color| set | 1u64.unbounded_shl(color));
                 self.shunned.push_list(set_bits(held & ((1 << limit) - 1)));
@@ -205,12 +206,6 @@ impl Region {
         }
         self.shunned.close();
     }
-}
-
-/// Ascending.
-pub(super) fn set_bits(set: u64) -> impl Iterator<Item = u32> {
-    let rests = std::iter::successors(Some(set), |rest| Some(rest & rest.wrapping_sub(1)));
-    rests.take_while(|&rest| rest != 0).map(u64::trailing_zeros)
 }
 
 fn new_slot(rule: PackedRule, setting: Setting<'_>, node: Node, state: State) -> Slot {

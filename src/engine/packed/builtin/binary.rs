@@ -1,11 +1,12 @@
 //! Palettes of any size: a colour is a binary number, in as many planes as its slot needs.
 
+use super::super::draws::{draw_below, scramble};
+use super::super::lanes::{Lanes, deposit, equal_to, less_than, value_of};
+use super::super::rng::LaneRng;
+use super::super::simd::Vector;
 use super::PackedRule;
-use super::lanes::{Lanes, deposit, equal_to, less_than, value_of};
 use super::region::{Lists, Region};
-use super::rng::LaneRng;
 use super::rules::{Colors, Standing, Turn};
-use super::simd::Vector;
 
 const MAX_WIDTH: usize = 32;
 /// With more neighbours than this, a draw is settled against the palette before they are asked.
@@ -159,7 +160,7 @@ impl<'a, V: Vector> Binary<'a, V> {
     /// Rejection sampling, so every draw is exactly uniform.
     #[inline(always)]
     fn draw(&mut self, turn: Turn<'_, V>, mut pending: Lanes<V>) {
-        let Turn { slot, misled, settled, shuns, rng } = turn;
+        let Turn { slot, misled, settled, rng } = turn;
         let (place, links) = (&self.layout.places[slot], self.region.links(slot, misled));
         self.attempt[..place.width].fill(Lanes::none());
         while pending.any() {
@@ -170,12 +171,10 @@ impl<'a, V: Vector> Binary<'a, V> {
                     break;
                 }
             }
-            if shuns {
-                write_suffixes(self.attempt, place);
-                for &other in links {
-                    let held = self.held_by(other as usize, self.attempt, place.width);
-                    refused |= held & settled[other as usize];
-                }
+            write_suffixes(self.attempt, place);
+            for &other in links {
+                let held = self.held_by(other as usize, self.attempt, place.width);
+                refused |= held & settled[other as usize];
             }
             pending &= refused;
         }
@@ -205,27 +204,6 @@ impl<'a, V: Vector> Binary<'a, V> {
             }
         }
         !content
-    }
-}
-
-/// Makes `number` uniform in the lanes `which`.
-#[inline(always)]
-fn scramble<V: Vector>(number: &mut [Lanes<V>], which: Lanes<V>, rng: &mut LaneRng<V>) {
-    for plane in number {
-        *plane ^= which & rng.flip();
-    }
-}
-
-#[inline(always)]
-fn draw_below<V: Vector>(
-    number: &mut [Lanes<V>],
-    limit: u32,
-    mut pending: Lanes<V>,
-    rng: &mut LaneRng<V>,
-) {
-    while pending.any() {
-        scramble(number, pending, rng);
-        pending &= !less_than(number, limit);
     }
 }
 

@@ -1,21 +1,19 @@
 //! The four algorithms on a batch of trials at a time.
 
+use super::super::lanes::Lanes;
+use super::super::rng::LaneRng;
+use super::super::simd::Vector;
 use super::PackedRule;
 use super::binary::Binary;
-use super::lanes::Lanes;
 use super::region::Region;
-use super::rng::LaneRng;
-use super::simd::Vector;
 use crate::model::State;
 use crate::model::builtin::acol;
 
-/// A round has two phases, so that every node reads the states as they stood when it began.
-pub(super) trait Dynamics<V> {
-    /// Puts every trial in the state just after the fault.
+/// A rule's part in [`Dynamics`](super::super::dynamics::Dynamics), which explains the methods.
+pub(super) trait Steps<V> {
     fn reset(&mut self, rng: &mut LaneRng<V>);
-    /// Flips the slot's coins, and returns the trials in which it could move.
     fn decide(&mut self, slot: usize, misled: bool, rng: &mut LaneRng<V>) -> Lanes<V>;
-    /// Writes what was decided, and returns the trials in which the state changed.
+    fn limit_to(&mut self, slot: usize, trials: Lanes<V>);
     fn apply(&mut self, slot: usize) -> Lanes<V>;
     fn state(&self, slot: usize, trial: usize) -> State;
 }
@@ -25,7 +23,6 @@ pub(super) struct Turn<'a, V> {
     pub(super) slot: usize,
     pub(super) misled: bool,
     pub(super) settled: &'a [Lanes<V>],
-    pub(super) shuns: bool,
     pub(super) rng: &'a mut LaneRng<V>,
 }
 
@@ -41,23 +38,28 @@ pub(super) struct Standing<V> {
 pub(super) trait Colors<V> {
     fn reset(&mut self, rng: &mut LaneRng<V>);
     /// Tells `choose` how the slot's colour stands. For the trials that it returns, sets aside a
-    /// uniform colour of the palette: if `shuns`, one that no `settled` neighbour has.
+    /// uniform colour of the palette that no `settled` neighbour has.
     fn contest(
         &mut self,
         turn: Turn<'_, V>,
         choose: impl FnOnce(Standing<V>, &mut LaneRng<V>) -> Option<Lanes<V>>,
     );
+    /// Forgets the colour that was set aside in these trials.
+    #[inline(always)]
+    fn put_back(&mut self, _slot: usize, _trials: Lanes<V>) {}
     /// Drops the colour in `dropped`, takes the one set aside in `drawn`, and returns what changed.
     fn replace(&mut self, slot: usize, dropped: Lanes<V>, drawn: Lanes<V>) -> Lanes<V>;
     fn color(&self, slot: usize, trial: usize) -> Option<u32>;
 }
 
+/// What `decide` leaves for `apply`.
+type Decided<V> = [Lanes<V>; 3];
+
 /// Words for each slot, beside its colour.
 pub(super) struct Words<V> {
     /// `final`, or being in.
     flags: Vec<Lanes<V>>,
-    /// What `decide` leaves for `apply`.
-    decided: Vec<[Lanes<V>; 2]>,
+    decided: Vec<Decided<V>>,
 }
 
 impl<V: Vector> Words<V> {
@@ -66,9 +68,9 @@ impl<V: Vector> Words<V> {
     }
 
     #[inline(always)]
-    fn sized(&mut self, region: &Region) -> (&mut [Lanes<V>], &mut [[Lanes<V>; 2]]) {
+    fn sized(&mut self, region: &Region) -> (&mut [Lanes<V>], &mut [Decided<V>]) {
         self.flags.resize(region.slots.len(), Lanes::none());
-        self.decided.resize(region.slots.len(), [Lanes::none(); 2]);
+        self.decided.resize(region.slots.len(), [Lanes::none(); 3]);
         (&mut self.flags, &mut self.decided)
     }
 }
@@ -84,7 +86,7 @@ fn reset_flags<V: Vector>(region: &Region, flags: &mut [Lanes<V>], rng: &mut Lan
 pub(super) struct A1<'a, V> {
     region: &'a Region,
     is_in: &'a mut [Lanes<V>],
-    switches: &'a mut [[Lanes<V>; 2]],
+    switches: &'a mut [Decided<V>],
 }
 
 impl<'a, V: Vector> A1<'a, V> {
@@ -95,7 +97,7 @@ impl<'a, V: Vector> A1<'a, V> {
     }
 }
 
-impl<V: Vector> Dynamics<V> for A1<'_, V> {
+impl<V: Vector> Steps<V> for A1<'_, V> {
     #[inline(always)]
     fn reset(&mut self, rng: &mut LaneRng<V>) {
         reset_flags(self.region, self.is_in, rng);
@@ -115,6 +117,11 @@ impl<V: Vector> Dynamics<V> for A1<'_, V> {
     }
 
     #[inline(always)]
+    fn limit_to(&mut self, slot: usize, trials: Lanes<V>) {
+        self.switches[slot][0] &= trials;
+    }
+
+    #[inline(always)]
     fn apply(&mut self, slot: usize) -> Lanes<V> {
         self.is_in[slot] ^= self.switches[slot][0];
         self.switches[slot][0]
@@ -128,7 +135,7 @@ impl<V: Vector> Dynamics<V> for A1<'_, V> {
 
 pub(super) struct A2<'a, V> {
     colors: Binary<'a, V>,
-    switches: &'a mut [[Lanes<V>; 2]],
+    switches: &'a mut [Decided<V>],
 }
 
 impl<'a, V: Vector> A2<'a, V> {
@@ -138,7 +145,7 @@ impl<'a, V: Vector> A2<'a, V> {
     }
 }
 
-impl<V: Vector> Dynamics<V> for A2<'_, V> {
+impl<V: Vector> Steps<V> for A2<'_, V> {
     #[inline(always)]
     fn reset(&mut self, rng: &mut LaneRng<V>) {
         self.colors.reset(rng);
@@ -151,6 +158,11 @@ impl<V: Vector> Dynamics<V> for A2<'_, V> {
             self.switches[slot][0] = wants_another & rng.flip();
         }
         wants_another
+    }
+
+    #[inline(always)]
+    fn limit_to(&mut self, slot: usize, trials: Lanes<V>) {
+        self.switches[slot][0] &= trials;
     }
 
     #[inline(always)]
@@ -170,8 +182,9 @@ pub(super) struct Drawing<'a, V, C> {
     region: &'a Region,
     colors: C,
     is_final: &'a mut [Lanes<V>],
-    /// The trials in which the colour is dropped, and those of them in which a new one is drawn.
-    decided: &'a mut [[Lanes<V>; 2]],
+    /// The trials in which the colour is dropped, those of them in which a new one is drawn, and
+    /// those in which the node becomes final.
+    decided: &'a mut [Decided<V>],
 }
 
 impl<'a, V: Vector, C> Drawing<'a, V, C> {
@@ -188,7 +201,7 @@ impl<'a, V: Vector, C> Drawing<'a, V, C> {
     }
 }
 
-impl<V: Vector, C: Colors<V>> Dynamics<V> for Drawing<'_, V, C> {
+impl<V: Vector, C: Colors<V>> Steps<V> for Drawing<'_, V, C> {
     #[inline(always)]
     fn reset(&mut self, rng: &mut LaneRng<V>) {
         self.colors.reset(rng);
@@ -201,14 +214,14 @@ impl<V: Vector, C: Colors<V>> Dynamics<V> for Drawing<'_, V, C> {
 
     #[inline(always)]
     fn decide(&mut self, slot: usize, misled: bool, rng: &mut LaneRng<V>) -> Lanes<V> {
-        let (shuns, has_flag) = (self.rule.shuns_settled_colors(), self.rule.has_flag());
+        let has_flag = self.rule.has_flag();
         let (is_final, mut contested, mut drawn) =
             (self.is_final[slot], Lanes::none(), Lanes::none());
         self.colors.contest(
-            Turn { slot, misled, settled: self.is_final, shuns, rng },
+            Turn { slot, misled, settled: self.is_final, rng },
             #[inline(always)]
             |Standing { in_palette, occupied, tabu }, rng| {
-                contested = if shuns { tabu | occupied & !is_final } else { occupied };
+                contested = tabu | occupied & !is_final;
                 if has_flag {
                     contested |= !in_palette;
                 }
@@ -219,17 +232,27 @@ impl<V: Vector, C: Colors<V>> Dynamics<V> for Drawing<'_, V, C> {
                 Some(drawn)
             },
         );
-        self.decided[slot] = [if has_flag { contested } else { drawn }, drawn];
+        let dropped = if has_flag { contested } else { drawn };
+        self.decided[slot] = [dropped, drawn, !contested & !is_final];
         contested | !is_final
     }
 
     #[inline(always)]
+    fn limit_to(&mut self, slot: usize, trials: Lanes<V>) {
+        self.colors.put_back(slot, !trials);
+        for decided in &mut self.decided[slot] {
+            *decided &= trials;
+        }
+    }
+
+    #[inline(always)]
     fn apply(&mut self, slot: usize) -> Lanes<V> {
-        let [dropped, drawn] = self.decided[slot];
+        let [dropped, drawn, settles] = self.decided[slot];
         let mut moved = self.colors.replace(slot, dropped, drawn);
         if self.rule.has_flag() {
-            moved |= self.is_final[slot] ^ !dropped;
-            self.is_final[slot] = !dropped;
+            let turns = self.is_final[slot] & dropped | settles;
+            self.is_final[slot] ^= turns;
+            moved |= turns;
         }
         moved
     }

@@ -1,0 +1,79 @@
+//! What the kernel's loop asks of a rule, built in or compiled.
+
+use super::lanes::Lanes;
+use super::rng::LaneRng;
+use crate::graph::Node;
+use crate::model::State;
+
+/// A rule on a batch of trials. The nodes that may move have slots, numbered from 0.
+///
+/// A step has two phases, so that every node reads the states as they stood when it began.
+pub(super) trait Dynamics<V> {
+    /// Puts every trial in the state just after the fault. All slots are then awake.
+    fn reset(&mut self, rng: &mut LaneRng<V>);
+
+    /// Flips the slot's coins, and returns the trials in which it is enabled.
+    fn decide(&mut self, slot: usize, turn: Turn<'_, V>) -> Lanes<V>;
+
+    /// After the awake slots have decided: the legitimate trials, unless those are the silent ones.
+    #[inline(always)]
+    fn verdict(&mut self) -> Option<Lanes<V>> {
+        None
+    }
+
+    /// The errors that were met since the last call.
+    #[inline(always)]
+    fn take_slips(&mut self) -> Vec<Slip<V>> {
+        Vec::new()
+    }
+
+    /// Takes back what was decided in the other trials.
+    fn limit_to(&mut self, slot: usize, trials: Lanes<V>);
+
+    /// Writes what was decided, and returns the trials in which the state changed.
+    fn apply(&mut self, slot: usize) -> Lanes<V>;
+
+    fn state(&self, slot: usize, trial: usize) -> State;
+
+    fn slots(&self) -> usize;
+
+    /// Whether `decide` may add slots.
+    #[inline(always)]
+    fn grows(&self) -> bool {
+        false
+    }
+
+    /// Those with a slot. The slot must have decided.
+    fn neighbors(&self, slot: usize) -> &[u32];
+
+    fn node(&self, slot: usize) -> Node;
+
+    /// From the nearest faulty node.
+    fn distance(&mut self, slot: usize) -> u32;
+}
+
+pub(super) struct Turn<'a, V> {
+    /// Whether this is the round of the false message.
+    pub(super) misled: bool,
+    /// The trials that have not ended. A rule whose trials end in silence need not look.
+    pub(super) live: Lanes<V>,
+    pub(super) rng: &'a mut LaneRng<V>,
+}
+
+/// Where in a step an error of the rule lies. A trial may end before it gets there.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stage {
+    Goal,
+    Guard,
+    Action,
+}
+
+/// An error of the rule, in some trials.
+pub(super) struct Slip<V> {
+    pub(super) stage: Stage,
+    /// Means nothing for the goal.
+    pub(super) slot: usize,
+    pub(super) trials: Lanes<V>,
+    /// Whether it may be no error, but a part of the rule that was too large to compile.
+    pub(super) may_be_size: bool,
+}
