@@ -45,8 +45,13 @@ test-install:
 $(TARGET)/yardstick: benches/scalar.rs | build
 	rustc -O -C target-cpu=native --edition 2021 -o "$@" $<
 
+# `make bench PART=rule_files` runs one part: of benches/speed.py, or one of these scripts.
+SCRIPTS := exact_storm worst_storm graph_load
+BENCH := $(VENV)/python benches
+
 bench: build $(TARGET)/yardstick $(VENV)/.installed
-	$(VENV)/python benches/speed.py "$(FARM)" "$(TARGET)/yardstick"
-	$(VENV)/python benches/exact_storm.py "$(FARM)"
-	$(VENV)/python benches/worst_storm.py "$(FARM)"
-	$(VENV)/python benches/graph_load.py "$(FARM)"
+ifeq ($(filter $(SCRIPTS),$(PART)),)
+	$(BENCH)/speed.py "$(FARM)" "$(TARGET)/yardstick" $(addprefix --only ,$(PART))
+endif
+	for script in $(if $(PART),$(filter $(SCRIPTS),$(PART)),$(SCRIPTS)); do \
+		$(BENCH)/$$script.py "$(FARM)" || exit; done

@@ -1,102 +1,12 @@
-"""Times whole `farm` processes against the yardstick and against each other.
-
-Runs that are compared take turns, and each counts with its least time: other load only adds.
-"""
+"""The speed of `farm run`, against the yardstick and against itself."""
 
 import argparse
-import json
-import os
-import shutil
-import subprocess
-import sys
 import tempfile
 import time
-from dataclasses import dataclass
 from pathlib import Path
 
-DEGREES = [5, 10, 20]
-
-
-@dataclass(frozen=True)
-class Work:
-    graph: str
-    fault: str
-    settings: str = ""
-    keep: str = "histograms"
-    threads: int = 1
-    simd: str = ""
-
-
-@dataclass(frozen=True, order=True)
-class Timing:
-    seconds: float
-    cpu_seconds: float
-    megabytes: float
-    trials: int
-    mean_rounds: float
-    disk_bytes: int
-
-    @property
-    def rate(self) -> float:
-        return self.trials / self.seconds
-
-
-def udg(degree: object, nodes: int = 10_000) -> str:
-    return f'family = "udg", n = {nodes}, avg_degree = {degree}'
-
-
-def all_sites(repeats: int) -> str:
-    return f'sites = "all", repeats = {repeats}'
-
-
-@dataclass(frozen=True)
-class Bench:
-    farm: str
-    yardstick: str
-    folder: Path
-    turns: int
-
-    def summarize(self) -> str:
-        command = [self.farm, "summarize", str(self.folder / "out"), "--format", "json"]
-        return subprocess.check_output(command, text=True)
-
-    def time(self, work: Work) -> Timing | None:
-        """None if the processor lacks the back end."""
-        file, out = self.folder / "bench.toml", self.folder / "out"
-        keys = [f'keep = "{work.keep}"', f"graph = {{{work.graph}}}", f"fault = {{{work.fault}}}"]
-        file.write_text("\n".join([work.settings, *keys]))
-        shutil.rmtree(out, ignore_errors=True)
-        os.sync()
-        command = [self.farm, "run", str(file), f"--out={out}", f"--threads={work.threads}", "-q"]
-        environment = {**os.environ, "FARM_SIMD": work.simd}
-        began = time.perf_counter()
-        with subprocess.Popen(command, stdout=subprocess.DEVNULL, env=environment) as process:
-            _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - began
-        if os.waitstatus_to_exitcode(status) == 2 and work.simd == "avx2":
-            return None
-        if status != 0:
-            sys.exit(f"farm failed on {work}")
-        summary = json.loads(self.summarize())
-        return Timing(
-            seconds,
-            usage.ru_utime + usage.ru_stime,
-            usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6,
-            summary["trials"],
-            summary["cells"][0]["rounds"]["mean"],
-            sum(path.stat().st_size for path in out.rglob("*.parquet")),
-        )
-
-    def compare(self, *works: Work, turns: int = 3) -> list[Timing]:
-        timings = [[self.time(work) for work in works] for _ in range(min(turns, self.turns))]
-        return [min(filter(None, of_work)) for of_work in zip(*timings, strict=True)]
-
-    def yardstick_rate(self, degree: int) -> float:
-        return float(subprocess.check_output([self.yardstick, str(degree)]).split()[0])
-
-
-def show(what: str, figure: str, target: str = "") -> None:
-    print(f"  {what:50}{figure:>28}   {target}".rstrip(), flush=True)
+from harness import DEGREES, Bench, Work, all_sites, show, udg
+from rule_files import rule_files, rule_files_from_arbitrary_starts
 
 
 def against_the_yardstick(bench: Bench) -> None:
@@ -111,14 +21,9 @@ def against_the_yardstick(bench: Bench) -> None:
         works = [
             Work(udg(degree), all_sites(8192), keep=keep, simd=simd) for keep, simd, _ in modes
         ]
-        turns = [
-            (bench.yardstick_rate(degree), [bench.time(work) for work in works])
-            for _ in range(bench.turns)
-        ]
-        yardstick = max(turn[0] for turn in turns)
+        yardstick, timings = bench.beside_yardstick(degree, *works, turns=bench.turns)
         show(f"degree {degree}: yardstick", f"{yardstick / 1e6:.1f} M/s")
-        for index, (keep, simd, target) in enumerate(modes):
-            timing = min(filter(None, (turn[1][index] for turn in turns)), default=None)
+        for (keep, simd, target), timing in zip(modes, timings, strict=True):
             if timing is None:
                 continue
             figure = f"{timing.rate / 1e6:.1f} M/s, {timing.rate / yardstick:.1f} times"
@@ -205,6 +110,8 @@ def main() -> None:
     parts = [
         against_the_yardstick,
         against_the_frontier_engine,
+        rule_files,
+        rule_files_from_arbitrary_starts,
         two_threads,
         large_graphs,
         stars,

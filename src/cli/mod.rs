@@ -2,6 +2,7 @@
 
 mod check;
 mod claims;
+mod compile;
 mod completions;
 mod exact;
 mod graph;
@@ -87,6 +88,7 @@ enum Command {
     Check(check::Arguments),
     Claims(claims::Arguments),
     Rules(rules::Arguments),
+    Compile(compile::Arguments),
     Init(init::Arguments),
     Completions(completions::Arguments),
 }
@@ -109,6 +111,7 @@ impl Command {
             Self::Check(arguments) => return check::run(arguments, algorithms),
             Self::Claims(arguments) => claims::run(arguments, algorithms),
             Self::Rules(arguments) => rules::run(arguments),
+            Self::Compile(arguments) => compile::run(arguments, algorithms),
             Self::Init(arguments) => init::run(arguments),
             Self::Completions(arguments) => completions::run(arguments),
         }?;

@@ -131,6 +131,11 @@ impl Instance {
         self.names().map(|names| names.get(node))
     }
 
+    /// The node that goes by this id.
+    pub(crate) fn node(&self, id: String) -> Result<Node> {
+        Ok(sites::find(&self.stored, &[id])?[0])
+    }
+
     /// `cell` must be among those that the instance was built for.
     pub(crate) fn scenarios<'a>(&'a self, cell: &'a Cell) -> Result<Scenarios<'a>> {
         let origin = Origin::of(cell);
@@ -199,7 +204,7 @@ impl Instance {
     /// The node that a given unicast goes to. It must be next to every site.
     pub(super) fn receiver(&self, value: &Value, sites: &[Node]) -> Result<Option<Node>> {
         let Value::Given { to: Some(id), .. } = value else { return Ok(None) };
-        let to = sites::find(&self.stored, std::slice::from_ref(id))?[0];
+        let to = self.node(id.clone())?;
         match sites.iter().find(|&&site| !self.graph().has_edge(site, to)) {
             None => Ok(Some(to)),
             Some(&site) => {

@@ -1,5 +1,6 @@
 //! A user's own rule gets the whole command line.
 
+mod compiled;
 mod files;
 
 use crate::desk::{Desk, list, number, project_file};

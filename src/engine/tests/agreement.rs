@@ -1,7 +1,7 @@
 //! The engines and back ends against each other, on seeded random graphs.
 
 use super::*;
-use crate::model::{Fault, Outcome};
+use crate::model::{Fault, Move, Outcome};
 
 /// Every algorithm and fault on `graph`.
 fn all_faults(graph: &str, sites: u32) -> String {
@@ -10,6 +10,31 @@ fn all_faults(graph: &str, sites: u32) -> String {
          kind = ['memory', 'broadcast', 'unicast', 'arbitrary']\n\
          value = ['conflict', 'uniform', 'adversarial']\ncount = [1, 3]"
     )
+}
+
+/// Rule files with closed and open regions, coins, pointers, counters and goals, and the built-in
+/// algorithms: under both of the kernel's daemons, and after every kind of fault.
+fn daemons_and_rules(nodes: u32) -> impl Iterator<Item = String> {
+    let udg = format!("family = 'udg', n = {nodes}, avg_degree = 6");
+    let ring = format!("family = 'cycle', n = {}", nodes / 4 | 1);
+    let (both, one) = ("['synchronous', { distributed = 0.3 }]", "'distributed'");
+    let rules = [
+        (listed("acol"), both, &udg),
+        (listed("a1"), both, &udg),
+        (listed("a2"), one, &udg),
+        (listed("turau_mis"), both, &udg),
+        (listed("hsu_huang"), one, &udg),
+        (listed("bfs"), both, &udg),
+        (listed("herman"), "'synchronous'", &ring),
+        (listed("dijkstra"), "['synchronous', { distributed = 0.02 }]", &ring),
+        ("algorithm = ['a1', 'a2', 'a3', 'acol']\n".into(), "{ distributed = 0.3 }", &udg),
+    ];
+    let fault = "kind = ['memory', 'broadcast', 'unicast', 'arbitrary', 'initial'], \
+                 value = 'uniform', count = [1, 3], sites = 1";
+    let experiments = rules.map(|(algorithm, daemon, graph)| {
+        format!("{algorithm}daemon = {daemon}\ngraph = {{ {graph} }}\nfault = {{ {fault} }}")
+    });
+    experiments.into_iter()
 }
 
 fn assert_same_law(scenario: &Scenario<'_>, engines: &[Engine], trials: u64) {
@@ -79,13 +104,27 @@ fn the_engines_agree_on_wide_palettes_and_large_regions() {
 }
 
 #[test]
+fn the_engines_agree_on_rule_files_and_under_the_distributed_daemon() {
+    let mut compared = 0;
+    for text in daemons_and_rules(60) {
+        for_each_scenario(&text, |scenario| {
+            let trials = if scenario.fault.has_site() { 1_000 } else { 300 };
+            assert_same_law(scenario, &[Engine::Frontier, Engine::Packed], trials);
+            compared += 1;
+        });
+    }
+    assert!(compared > 100, "{compared}");
+}
+
+#[test]
 fn every_back_end_gives_the_same_rows() {
     let backends = Backend::available();
     eprintln!("back ends: {:?}", backends.iter().map(|backend| backend.name()).collect::<Vec<_>>());
     let mut simulators: Vec<_> =
         backends.iter().map(|&b| Simulator::new(Engine::Packed, b, 10_000)).collect();
-    for graph in ["family = 'udg', n = 60, avg_degree = [3, 25]", "family = 'star', leaves = 90"] {
-        for_each_scenario(&all_faults(graph, 3), |scenario| {
+    let graphs = ["family = 'udg', n = 60, avg_degree = [3, 25]", "family = 'star', leaves = 90"];
+    for text in graphs.map(|graph| all_faults(graph, 3)).into_iter().chain(daemons_and_rules(40)) {
+        for_each_scenario(&text, |scenario| {
             // A fresh simulator, so that memory left from earlier scenarios would show too.
             let expected = run_on(&mut simulator(Engine::Packed, 10_000), scenario, 100..1100);
             for simulator in &mut simulators {
@@ -102,12 +141,12 @@ fn rows_tallies_splits_and_replays_tell_one_story() {
     {
         let mut simulator = simulator(engine, max_rounds);
         let mut unrecovered = 0;
-        for_each_scenario(&all_faults("family = 'udg', n = 40, avg_degree = 5", 1), |scenario| {
+        let mut tell = |scenario: &Scenario<'_>| {
             let (rows, tally) = run_on(&mut simulator, scenario, 0..700);
-            let [rounds, moves, changed, radius] = metrics(&rows).map(|metric| metric.1);
+            let [rounds, moves, changed, radius, steps] = metrics(&rows).map(|metric| metric.1);
             let outcome = |trial: usize| Outcome {
                 rounds: rounds[trial] as u32,
-                extra_steps: 0,
+                extra_steps: steps.get(trial).map_or(0, |&steps| (steps - rounds[trial]) as u64),
                 moves: moves[trial] as u64,
                 changed: changed[trial] as u32,
                 radius: radius.get(trial).map_or(0, |&radius| radius as u32),
@@ -126,17 +165,24 @@ fn rows_tallies_splits_and_replays_tell_one_story() {
             }
             assert!((&pieces, &joined) == (&rows, &tally));
 
-            let (replayed, steps) = loaded.replay(tally.slowest_trial).unwrap();
+            let (replayed, trace) = loaded.replay(tally.slowest_trial).unwrap();
             assert_eq!(replayed, outcome(tally.slowest_trial as usize));
-            assert_eq!(steps.len() as u64, replayed.moves);
+            let is_move = |step: &&Move| step.from != step.to;
+            assert_eq!(trace.iter().filter(is_move).count() as u64, replayed.moves);
             let mut states = rustc_hash::FxHashMap::default();
-            for step in steps {
+            for step in &trace {
                 let initial =
                     (scenario.fault != Fault::Arbitrary).then(|| scenario.initial_state(step.node));
                 let before = states.insert(step.node, step.to).or(initial);
-                assert!(step.from != step.to && before.is_none_or(|before| before == step.from));
+                assert!(before.is_none_or(|before| before == step.from));
+                assert!(is_move(&step) || !scenario.setting.daemon.is_synchronous());
+                assert!(step.step <= replayed.steps() && step.round <= replayed.rounds);
             }
-        });
+        };
+        for_each_scenario(&all_faults("family = 'udg', n = 40, avg_degree = 5", 1), &mut tell);
+        if engine == Engine::Packed {
+            daemons_and_rules(30).for_each(|text| for_each_scenario(&text, &mut tell));
+        }
         assert_eq!(unrecovered > 0, max_rounds == 3);
     }
 }

@@ -1,7 +1,6 @@
 //! Contamination radii are measured, not assumed.
 
 use super::*;
-use crate::model::guarded::catalogue;
 
 fn max_radius(experiment: &str, engine: Engine) -> u32 {
     let mut max = 0;

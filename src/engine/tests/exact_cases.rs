@@ -6,7 +6,7 @@ use statrs::distribution::{ChiSquared, ContinuousCDF};
 use super::*;
 
 /// Pearson's test, with the tail pooled from the first value that is expected under 10 times.
-fn assert_distribution(tally: &Tally, pmf: &[f64], what: &str) {
+pub(super) fn assert_distribution(tally: &Tally, pmf: &[f64], what: &str) {
     let trials = tally.trials as f64;
     let observed = |rounds: usize| tally.histogram.get(rounds).copied().unwrap_or(0) as f64;
     let (mut bins, mut rest) = (Vec::new(), (trials, trials));
@@ -44,7 +44,7 @@ fn every_engine_meets_every_exact_case() {
             for (engine, trials) in ENGINES.into_iter().zip([1_000_000, 200_000, 100_000]) {
                 let (rows, tally) = run(engine, scenario, trials);
                 let what = format!("{} on {engine:?}", case["name"]);
-                for (metric, values) in metrics(&rows) {
+                for (metric, values) in metrics(&rows).into_iter().filter(|m| m.0 != "steps") {
                     let expected = case[format!("{metric}_mean")].as_f64().unwrap();
                     assert_mean(&values, expected, &format!("{metric} of {what}"));
                 }

@@ -1,6 +1,7 @@
 //! The engines against exact answers, and against each other.
 
 mod agreement;
+mod compiled;
 mod containment;
 mod exact_cases;
 
@@ -9,6 +10,7 @@ use std::path::Path;
 
 use super::{Backend, Column, Engine, Rows, Simulator, Tally};
 use crate::experiment::{self, Instance};
+use crate::model::guarded::catalogue;
 use crate::model::{Algorithms, RuleFile, Scenario};
 
 pub(crate) const ENGINES: [Engine; 3] = [Engine::Packed, Engine::Frontier, Engine::Reference];
@@ -20,6 +22,11 @@ const MAX_Z: f64 = 4.5;
 pub(crate) fn inline(rule: &str) -> String {
     let rule = RuleFile::new("t.rule", rule).unwrap_or_else(|error| panic!("{error}\n{rule}"));
     format!("algorithm = {}\n", rule.to_toml("t"))
+}
+
+/// The same for a rule of the catalogue, also where a built-in algorithm has its name.
+pub(crate) fn listed(name: &str) -> String {
+    inline(catalogue::find(name).unwrap().text)
 }
 
 fn for_each_scenario(experiment: &str, mut visit: impl FnMut(&Scenario<'_>)) {
@@ -58,10 +65,16 @@ fn values(column: &Column) -> Vec<f64> {
     }
 }
 
-fn metrics(rows: &Rows) -> [(&'static str, Vec<f64>); 4] {
-    let Rows { rounds, moves, changed, radius, .. } = rows;
-    [("rounds", rounds), ("moves", moves), ("changed", changed), ("radius", radius)]
-        .map(|(name, column)| (name, values(column)))
+fn metrics(rows: &Rows) -> [(&'static str, Vec<f64>); 5] {
+    let Rows { rounds, moves, changed, radius, steps, .. } = rows;
+    [
+        ("rounds", rounds),
+        ("moves", moves),
+        ("changed", changed),
+        ("radius", radius),
+        ("steps", steps),
+    ]
+    .map(|(name, column)| (name, values(column)))
 }
 
 fn mean_and_error(values: &[f64]) -> (f64, f64) {

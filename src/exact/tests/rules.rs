@@ -4,11 +4,10 @@ use serde_json::Value as Json;
 
 use super::*;
 use crate::error::Error;
-use crate::model::guarded::catalogue;
 use crate::model::{RuleFile, Symmetry};
 
 pub(super) fn listed(name: &Json) -> String {
-    inline(catalogue::find(name.as_str().unwrap()).unwrap().text)
+    crate::engine::tests::listed(name.as_str().unwrap())
 }
 
 fn toml(value: &Json) -> String {

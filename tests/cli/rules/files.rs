@@ -153,7 +153,6 @@ fn what_does_not_fit_a_rule_is_refused_before_any_work() {
         ("algorithm = 'dijkstra'\nfault.value = { y = 1 }", "no variable `y`"),
         ("algorithm = 'dijkstra'\nstart.states = [0, 1, 2]", "not legitimate"),
         ("algorithm = 'dijkstra'\nstart = 'greedy'", "no greedy start"),
-        ("algorithm = 'dijkstra'\nengine = 'packed'", "packed engine"),
         ("algorithm = 'herman'\nstart.states = [0, 1, 0]", "true or false"),
         ("algorithm = 'bfs'\nfault.value = { d = 1 }", "lacks `parent`"),
         ("algorithm = 'bfs'\nfault.value = { d = 1, parent = 1 }", "cannot be 1 at node 1"),
@@ -226,8 +225,7 @@ fn the_catalogue_is_the_folder_of_rules_and_each_runs_by_name() {
         );
         desk.write("experiment.toml", format!("algorithm = '{name}'\nmax_rounds = 200\n{keys}"));
         desk.run(name);
-        let is_built_in = ["a1", "a2", "a3", "acol"].contains(&name);
-        assert_eq!(desk.scenarios(name)[0].contains("packed"), is_built_in, "{name}");
+        assert!(desk.scenarios(name)[0].contains("packed"), "{name}");
     }
 }
 

@@ -7,13 +7,12 @@ use crate::graph::Node;
 use crate::model::Scenario;
 
 /// The programs of a closed region, or of one node of an open one: `only`, or else the site.
-/// `None` unless the algorithm is a rule file.
+/// The algorithm must be a rule file.
 pub(crate) fn listing(
     scenario: &Scenario<'_>,
     only: Option<Node>,
     name: &dyn Fn(Node) -> String,
-) -> Option<String> {
-    scenario.setting.automaton.machine()?;
+) -> String {
     let mut plan = Plan::default();
     plan.load(scenario, Engine::Packed);
     let mut lines = vec![match plan.members() {
@@ -38,7 +37,7 @@ pub(crate) fn listing(
         lines.push(format!("# Node {} is one of those, and has no program.", name(node)));
     }
     slots.into_iter().for_each(|slot| lines.extend(of_member(&plan, scenario, slot, name)));
-    Some(lines.join("\n"))
+    lines.join("\n")
 }
 
 fn of_member(
