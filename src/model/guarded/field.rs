@@ -9,7 +9,7 @@ use crate::model::State;
 /// A code is 0 for `none`, if the domain has that, and otherwise ascends with the value.
 pub(crate) struct Field {
     pub(super) shift: u32,
-    pub(super) bits: u32,
+    pub(crate) bits: u32,
     pub(crate) has_none: bool,
     pub(crate) values: Values,
 }
@@ -29,11 +29,11 @@ pub(crate) enum Values {
 
 impl Field {
     #[inline]
-    pub(super) fn code(&self, state: State) -> u64 {
+    pub(crate) fn code(&self, state: State) -> u64 {
         state >> self.shift & ((1 << self.bits) - 1)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&self, state: State) -> Value {
         let Some(rank) = self.code(state).checked_sub(self.has_none.into()) else { return NONE };
         match &self.values {
@@ -41,6 +41,19 @@ impl Field {
             Values::Names(names) => names.get(rank as usize).copied().unwrap_or(NONE),
             Values::Truths | Values::Neighbors => rank as Value,
         }
+    }
+
+    /// The code that stands for `value`, if any does.
+    #[inline(always)]
+    pub(crate) fn code_of(&self, value: Value) -> Option<u64> {
+        let rank = match &self.values {
+            _ if value == NONE => return self.has_none.then_some(0),
+            Values::Range { lowest, .. } => value.checked_sub(*lowest)?,
+            Values::Names(names) => names.iter().position(|&name| name == value)? as Value,
+            Values::Truths | Values::Neighbors => value,
+        };
+        let code = u64::try_from(rank).ok()? + u64::from(self.has_none);
+        (code >> self.bits == 0).then_some(code)
     }
 
     /// `None` if `value` is outside the domain of a node with these neighbours.

@@ -3,9 +3,6 @@
 
 use std::sync::Arc;
 
-use bitvec::vec::BitVec;
-use smallvec::SmallVec;
-
 use super::super::compiler::program::Program;
 use super::super::compiler::{Compiler, Scene, Seen, Shape};
 use super::baseline::Baseline;
@@ -21,11 +18,37 @@ const MAX_GROWTHS: u32 = 6;
 const MAX_VALUES: usize = 1024;
 const MAX_OPERATIONS: usize = 1 << 21;
 
+/// The nodes to compile. Members and the others take turns, each until none is due, so that few are
+/// compiled in vain.
+#[derive(Default)]
+struct Agenda {
+    /// Of the others, and of members. The latest comes first, so that a leak is soon far away.
+    due: [Vec<Node>; 2],
+    is_due: Vec<bool>,
+    turn: usize,
+}
+
+impl Agenda {
+    fn add(&mut self, node: Node, cast: &Cast) {
+        if !std::mem::replace(&mut self.is_due[node as usize], true) {
+            self.due[usize::from(cast.slot(node).is_some())].push(node);
+        }
+    }
+
+    fn add_around(&mut self, node: Node, graph: &Graph, cast: &Cast) {
+        self.add(node, cast);
+        graph.neighbors(node).iter().for_each(|&other| self.add(other, cast));
+    }
+
+    fn pop(&mut self) -> Option<Node> {
+        self.turn ^= usize::from(self.due[self.turn].is_empty());
+        self.due[self.turn].pop().inspect(|&node| self.is_due[node as usize] = false)
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Closure {
-    /// The latest first, so that a leak is soon far away.
-    due: Vec<Node>,
-    is_due: BitVec,
+    agenda: Agenda,
     /// By slot: how often its shape has grown, and its latest program.
     found: Vec<(u32, Option<Program>)>,
 }
@@ -44,7 +67,7 @@ impl Closure {
         }
         self.begin(scenario, cast);
         let is_closed = self.close(scenario, cast, compiler, baseline).is_some();
-        self.due.drain(..).for_each(|node| self.is_due.set(node as usize, false));
+        while self.agenda.pop().is_some() {}
         if is_closed {
             cast.place(&scenario.fault);
             for (slot, (_, program)) in self.found.drain(..).enumerate() {
@@ -59,7 +82,7 @@ impl Closure {
         let (machine, graph) = (machine_of(scenario.setting), scenario.setting.graph);
         cast.clear(scenario);
         self.found.clear();
-        self.is_due.resize(graph.node_count() as usize, false);
+        self.agenda.is_due.resize(graph.node_count() as usize, false);
         for (node, false_state) in scenario.fault.false_states() {
             let in_memory = !scenario.fault.writes().is_empty();
             let state = if in_memory { false_state } else { scenario.state_before_fault(node) };
@@ -67,19 +90,10 @@ impl Closure {
             shape.admit_state(machine, false_state);
             cast.admit(node, state, Arc::new(shape));
             self.found.push((0, None));
-            self.revisit(graph, node);
         }
+        cast.members.iter().for_each(|member| self.agenda.add_around(member.node, graph, cast));
         // What the faulty nodes can come to hold matters to all the others.
-        let faulty = |node: &Node| cast.slot(*node).is_some();
-        self.due.sort_by_key(faulty);
-    }
-
-    fn revisit(&mut self, graph: &Graph, node: Node) {
-        for &node in std::iter::once(&node).chain(graph.neighbors(node)) {
-            if !self.is_due.replace(node as usize, true) {
-                self.due.push(node);
-            }
-        }
+        self.agenda.turn = 1;
     }
 
     fn close(
@@ -91,14 +105,15 @@ impl Closure {
     ) -> Option<()> {
         let (machine, Setting { graph, .. }) = (machine_of(scenario.setting), scenario.setting);
         let (mut distances, mut operations) = (Distances::new(&scenario.fault), 0);
-        while let Some(node) = self.due.pop() {
-            self.is_due.set(node as usize, false);
+        while let Some(node) = self.agenda.pop() {
             let (neighbors, slot) = (graph.neighbors(node), cast.slot(node));
-            let see = |&node: &Node| match cast.slot(node) {
+            let see = |node: Node| match cast.slot(node) {
                 Some(slot) => Seen::Varying(&cast.members[slot].shape),
                 None => Seen::Still(scenario.state_before_fault(node)),
             };
-            let seen: SmallVec<[Seen<'_>; 64]> = neighbors.iter().chain([&node]).map(see).collect();
+            let mut seen = Vec::with_capacity(neighbors.len() + 1);
+            seen.extend(neighbors.iter().map(|&other| see(other)));
+            seen.push(see(node));
             let draft = compiler.step(machine, Scene { node, neighbors, seen: &seen });
             let mut shape = match seen[neighbors.len()] {
                 Seen::Varying(shape) => shape.clone(),
@@ -110,7 +125,6 @@ impl Closure {
                 values?.into_iter().for_each(|value| has_grown |= shape.admit(variable, value));
             }
             let program = (!has_grown).then(|| draft.program(&shape));
-            drop(seen);
 
             let (shape, state) = (Arc::new(shape), scenario.state_before_fault(node));
             let slot = slot.unwrap_or_else(|| cast.admit(node, state, shape.clone()));
@@ -124,7 +138,9 @@ impl Closure {
             if is_partial || is_far || *growths > MAX_GROWTHS || operations > MAX_OPERATIONS {
                 return None;
             } else if has_grown {
-                self.revisit(graph, node);
+                self.agenda.add_around(node, graph, cast);
+                // A new member is compiled again only when those that it stirs are known.
+                self.agenda.turn &= usize::from(*growths > 1);
             }
         }
         Some(())

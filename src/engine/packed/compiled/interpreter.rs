@@ -73,10 +73,14 @@ impl<V: Vector> Interpreter<V> {
     fn run_gates(&mut self, gates: &[Gate]) {
         let registers = &mut self.registers[..];
         for gate in gates {
-            let (then, otherwise) =
-                (value(registers, gate.then), registers[gate.otherwise as usize]);
-            registers[gate.output as usize] =
-                registers[gate.condition as usize].select(then, otherwise);
+            let (condition, then) =
+                (registers[gate.condition as usize], registers[gate.then.register as usize]);
+            registers[gate.output as usize] = match (gate.otherwise, gate.then.is_negated) {
+                (0, false) => condition & then,
+                (0, true) => condition & !then,
+                (otherwise, false) => condition.select(then, registers[otherwise as usize]),
+                (otherwise, true) => condition.select(!then, registers[otherwise as usize]),
+            };
         }
     }
 

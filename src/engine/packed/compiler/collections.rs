@@ -1,10 +1,20 @@
 //! Collections. Each has every entry that any trial gives it, marked with the trials that do.
 
+use super::super::lanes::set_bits;
 use super::circuit::Wire;
 use super::lower::Lowering;
 use super::number::Number;
+use super::sieve::GROUP;
 use super::symbol::{Entries, Entry, Symbol};
 use crate::language::program::{Clause, Comprehension, Expr, NONE, Op, Value};
+
+/// The clauses that remain of a comprehension.
+#[derive(Clone, Copy)]
+struct Rest<'e> {
+    whole: &'e Comprehension,
+    clauses: &'e [Clause],
+    dull: Option<bool>,
+}
 
 impl Lowering<'_> {
     /// `none` is an error here.
@@ -70,8 +80,21 @@ impl Lowering<'_> {
 
     #[inline]
     pub(super) fn for_each(&mut self, expr: &Expr, visit: &mut impl FnMut(&mut Self, Entry)) {
+        self.for_each_but(expr, None, visit);
+    }
+
+    /// It need not visit the entries that surely have the truth `dull`.
+    #[inline]
+    pub(super) fn for_each_but(
+        &mut self,
+        expr: &Expr,
+        dull: Option<bool>,
+        visit: &mut impl FnMut(&mut Self, Entry),
+    ) {
         match &expr.op {
-            Op::Comprehension(whole) => self.pass(whole, &whole.clauses, Wire::TRUE, visit),
+            Op::Comprehension(whole) => {
+                self.pass(Rest { whole, clauses: &whole.clauses, dull }, Wire::TRUE, visit);
+            }
             Op::List(items) => items.iter().for_each(|item| {
                 let value = self.value(item);
                 visit(self, (Wire::TRUE, value));
@@ -83,39 +106,78 @@ impl Lowering<'_> {
         }
     }
 
-    /// Runs the `clauses` that remain of a comprehension, for the trials that the others let pass.
-    fn pass(
-        &mut self,
-        whole: &Comprehension,
-        clauses: &[Clause],
-        present: Wire,
-        visit: &mut impl FnMut(&mut Self, Entry),
-    ) {
-        match clauses {
-            [] => {
-                let value = self.value(&whole.element);
-                visit(self, (present, value));
-            }
-            [Clause::If(condition), inner @ ..] => {
+    /// For the trials that the earlier clauses let pass.
+    fn pass(&mut self, rest: Rest<'_>, present: Wire, visit: &mut impl FnMut(&mut Self, Entry)) {
+        let Some((clause, clauses)) = rest.clauses.split_first() else {
+            let value = self.value(&rest.whole.element);
+            return visit(self, (present, value));
+        };
+        let (inner, weight) = (Rest { clauses, ..rest }, rest.whole.weight);
+        match clause {
+            Clause::If(condition) => {
                 let holds = self.truth(condition);
                 match self.circuit.and(present, holds) {
                     Wire::FALSE => {}
-                    both => drop(self.under(holds, |this| this.pass(whole, inner, both, visit))),
+                    both => drop(self.under(holds, |this| this.pass(inner, both, visit))),
                 }
             }
-            [Clause::For { slot, source }, inner @ ..] => {
+            Clause::For { slot, source } if matches!(source.op, Op::Neighbors) => {
+                if self.affords(self.own() as u64, weight) {
+                    self.under(present, |this| this.pass_neighbors(*slot, inner, present, visit));
+                }
+            }
+            Clause::For { slot, source } => {
                 let source = self.collection(source);
-                self.for_each_of(source, present, whole.weight, &mut |this, (present, value)| {
+                self.for_each_of(source, present, weight, &mut |this, (present, value)| {
                     this.slots[*slot] = value;
-                    this.under(present, |this| this.pass(whole, inner, present, visit));
+                    this.under(present, |this| this.pass(inner, present, visit));
                 });
+            }
+        }
+    }
+
+    fn pass_neighbors(
+        &mut self,
+        slot: usize,
+        rest: Rest<'_>,
+        present: Wire,
+        visit: &mut impl FnMut(&mut Self, Entry),
+    ) {
+        for (number, nodes) in self.scene.neighbors.chunks(GROUP).enumerate() {
+            let (group, mut left) = (self.group(slot, number), u64::MAX >> (GROUP - nodes.len()));
+            let mut passed = left;
+            let mut inner = rest;
+            while let [Clause::If(condition), clauses @ ..] = inner.clauses {
+                let sure = self.sift(condition, group, passed);
+                (left, passed, inner.clauses) = (left & !sure.fails, sure.holds, clauses);
+            }
+            if let (Some(dull), []) = (rest.dull, inner.clauses) {
+                let sure = self.sift(&rest.whole.element, group, passed);
+                left &= !if dull { sure.holds } else { sure.fails };
+            }
+            let read = group.variable(&rest.whole.element).filter(|_| inner.clauses.is_empty());
+            for bit in set_bits(left) {
+                self.position = number * GROUP + bit as usize;
+                self.slots[slot] = Symbol::Known(nodes[bit as usize].into());
+                match (passed >> bit & 1 == 1, read) {
+                    (true, Some(variable)) => {
+                        let value = self.read(self.position, variable);
+                        visit(self, (present, value));
+                    }
+                    (true, None) => self.pass(inner, present, visit),
+                    (false, _) => self.pass(rest, present, visit),
+                }
+            }
+            if number > 0 && self.room() == 0 {
+                return self.give_up();
             }
         }
     }
 
     pub(super) fn entries(&mut self, expr: &Expr) -> Entries {
         let mut entries = Entries::new();
-        self.for_each(expr, &mut |this, entry| match entries.len() < this.room() {
+        let has_room = |this: &Self, len| len < GROUP || len < this.room();
+        self.for_each(expr, &mut |this, entry| match has_room(this, entries.len()) {
             true => entries.push(entry),
             false => this.give_up(),
         });
@@ -145,11 +207,24 @@ impl Lowering<'_> {
             return self.circuit.and(is_number, is_in.unwrap_or(Wire::FALSE));
         }
         let mut any = Wire::FALSE;
-        self.for_each_of(collection, Wire::TRUE, 1, &mut |this, (present, entry)| {
+        let mut compare = |this: &mut Self, (present, entry): Entry| {
             let equal = this.equal(entry, value);
             let found = this.circuit.and(present, equal);
             any = this.circuit.or(any, found);
-        });
+        };
+        let (Symbol::Known(sought), Symbol::List(list)) = (value, collection) else {
+            self.for_each_of(collection, Wire::TRUE, 1, &mut compare);
+            return any;
+        };
+        // As in a loop over the neighbours, most entries are known and of no interest.
+        let mut left = self.arena.lists[list].0.indices();
+        let may_match = |entry: &Entry| !matches!(entry.1, Symbol::Known(known) if known != sought);
+        if self.affords(left.len() as u64, 1) {
+            while let Some(skipped) = self.arena.entries[left.clone()].iter().position(may_match) {
+                left.start += skipped + 1;
+                compare(self, self.arena.entries[left.start - 1]);
+            }
+        }
         any
     }
 

@@ -25,7 +25,7 @@ pub(super) struct Lowering<'a> {
     error: Wire,
     pub(super) slots: SmallVec<[Symbol; 8]>,
     /// Each with the trials in which it is an error, wherever it is used.
-    lets: SmallVec<[Option<(Symbol, Wire)>; 8]>,
+    pub(super) lets: SmallVec<[Option<(Symbol, Wire)>; 8]>,
     /// The variables as the assignments so far have left them.
     next: SmallVec<[Symbol; 4]>,
     /// For a verdict: the planes of each source.
@@ -37,6 +37,7 @@ pub(super) struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
+    #[inline(always)]
     pub(super) fn new(
         machine: &'a Machine,
         scene: Scene<'a>,

@@ -14,6 +14,7 @@ pub(super) mod program;
 mod reducers;
 mod schedule;
 mod shape;
+mod sieve;
 mod symbol;
 #[cfg(test)]
 mod tests;
@@ -63,6 +64,7 @@ pub(super) struct Compiler {
 }
 
 impl Compiler {
+    #[inline(always)]
     fn begin<'a>(&'a mut self, machine: &'a Machine, scene: Scene<'a>) -> Draft<'a> {
         Draft {
             lowering: Lowering::new(machine, scene, &mut self.circuit, &mut self.arena),
@@ -76,6 +78,7 @@ impl Compiler {
     }
 
     /// What the node does in a step.
+    #[inline]
     pub(super) fn step<'a>(&'a mut self, machine: &'a Machine, scene: Scene<'a>) -> Draft<'a> {
         let mut draft = self.begin(machine, scene);
         let lowering = &mut draft.lowering;

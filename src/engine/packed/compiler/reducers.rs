@@ -37,7 +37,7 @@ impl Lowering<'_> {
     fn any_or_all(&mut self, reducer: Reducer, collection: &Expr) -> Symbol {
         // `all` looks for an exception.
         let (is_all, mut any) = (reducer == Reducer::All, Wire::FALSE);
-        self.for_each(collection, &mut |this, (present, value)| {
+        self.for_each_but(collection, Some(is_all), &mut |this, (present, value)| {
             let sought = this.is(value, 1).negated_if(is_all);
             let found = this.circuit.and(present, sought);
             any = this.circuit.or(any, found);
@@ -57,7 +57,7 @@ impl Lowering<'_> {
             }
         };
         if let Op::Comprehension(_) | Op::List(_) = collection.op {
-            self.for_each(collection, &mut add);
+            self.for_each_but(collection, (reducer == Reducer::Count).then_some(false), &mut add);
         } else {
             match self.collection(collection) {
                 Symbol::Range(range) => {

@@ -41,6 +41,7 @@ impl Code {
         Self::Listed(values)
     }
 
+    #[inline]
     pub(super) fn planes(&self) -> usize {
         match *self {
             Self::Listed(ref values) => values.len() - usize::from(values.len() <= 2),
@@ -122,6 +123,7 @@ impl Shape {
         self.first_plane(self.0.len())
     }
 
+    #[inline]
     pub(super) fn first_plane(&self, variable: usize) -> usize {
         self.0[..variable].iter().map(Code::planes).sum()
     }

@@ -8,6 +8,7 @@ use smallvec::{SmallVec, smallvec};
 use super::circuit::{Wire, Wires};
 use super::lower::Lowering;
 use super::number::{Number, width};
+use super::sieve::Census;
 use crate::language::program::{NONE, Value};
 
 /// Those that hold an index are in the [`Arena`].
@@ -63,6 +64,7 @@ pub(super) struct Arena {
     pub(super) ranges: Vec<[Symbol; 2]>,
     /// The variables with a binary code that have been read, by source and variable.
     pub(super) read: FxHashMap<(usize, usize), Symbol>,
+    pub(super) census: Census,
 }
 
 impl Arena {
@@ -73,6 +75,7 @@ impl Arena {
         self.entries.clear();
         self.ranges.clear();
         self.read.clear();
+        self.census.clear();
     }
 
     /// About in gates' worth of memory.

@@ -20,8 +20,9 @@ const GRAMMAR: [(char, usize, &str); 6] = [
     ),
     (
         'T',
-        5,
-        "@b|@b == none|@s == \"mid\"|@p == self|@y != none|N == N|N < N|N >= N|N != none|(T and T)|\
+        9,
+        "@b|@b == none|@s == \"mid\"|@p == self|@y != none|@y == y|@z == #|big == @big|@s == s|\
+         @y == number|N == N|N < N|N >= N|N != none|(T and T)|\
          (T or T)|(not T)|any(Q)|all(Q)|N in L|N in N..N|V in M|L == L|L != none|V == V|(T if T else T)|\
          (z != none and z > N)|@s in [\"lo\", s]|truth",
     ),
@@ -31,7 +32,11 @@ const GRAMMAR: [(char, usize, &str); 6] = [
         "[]|(-1..2)|[N, N]|(N % 5..N % 7)|[N for U in M]|[N for U in neighbors if T]|\
          [N for K in L if T]|(L if T else L)|(L if T else none)|first([L, L])|[len(row) for row in [L, L]]|list",
     ),
-    ('Q', 1, "[b]|[T, T]|[T for U in M]|[T for K in L]|[T for U in neighbors if T for K in L]"),
+    (
+        'Q',
+        1,
+        "[b]|[T, T]|[T for U in neighbors]|[T for U in neighbors if T]|[T for U in M]|[T for K in L]|[T for U in neighbors if T for K in L]",
+    ),
     ('M', 1, "neighbors|[U for U in neighbors if T]|[V, V]"),
     ('V', 2, "self|p|first(M)|(V if T else V)"),
 ];
@@ -115,7 +120,9 @@ fn by_program(
 
 #[test]
 fn programs_compute_what_the_evaluator_does() {
-    let graph = Graph::from_edges(6, &[(0, 1), (0, 2), (0, 3), (1, 2), (2, 4)]);
+    // Node 6 has more neighbours than are sifted at once.
+    let edges = [(0, 1), (0, 2), (0, 3), (1, 2), (2, 4)].into_iter();
+    let graph = Graph::from_edges(77, &Vec::from_iter(edges.chain((7..77).map(|leaf| (6, leaf)))));
     let (mut compiler, mut seen_answers) = (Compiler::default(), [0; 3]);
     for seed in 0..6000 {
         let rng = &mut Key::new(seed).rng();
@@ -123,11 +130,13 @@ fn programs_compute_what_the_evaluator_does() {
         // Some use a let before it is declared.
         let Ok(rule) = RuleFile::new("t", &text) else { continue };
         let automaton = rule.algorithm("t", &Default::default()).unwrap().on(&graph).unwrap();
-        let (machine, node) = (automaton.machine().unwrap(), rng.below(6));
+        let (machine, node) =
+            (automaton.machine().unwrap(), if seed % 20 == 0 { 6 } else { rng.below(6) });
         let neighbors = graph.neighbors(node);
         // Each source is still, or has a few states, or any.
+        let counts: &[u32] = if seed % 2 == 0 { &[1, 1, 1, 1, 3] } else { &[1, 3, 40, 40] };
         let source = |&node: &Node| {
-            let (neighbors, count) = (graph.neighbors(node), rng.pick(&[1, 3, 40, 40]));
+            let (neighbors, count) = (graph.neighbors(node), rng.pick(counts));
             let pool = Vec::from_iter((0..count).map(|_| automaton.uniform(neighbors, rng)));
             let mut shape = Shape::of_state(machine, pool[0]);
             pool.iter().for_each(|&state| shape.admit_state(machine, state));
@@ -141,7 +150,10 @@ fn programs_compute_what_the_evaluator_does() {
         let (scene, own) =
             (Scene { node, neighbors, seen: &seen }, Shape::of_domain(machine, neighbors));
         let program = compiler.step(machine, scene).program(&own);
-        assert!(!program.is_partial, "{text}");
+        if program.is_partial {
+            assert_eq!(node, 6, "{text}");
+            continue;
+        }
         for _ in 0..40 {
             let states = Vec::from_iter(sources.iter().map(|source| rng.pick(&source.1)));
             let (state, mut buffer) = (states[neighbors.len()], Vec::new());

@@ -20,7 +20,7 @@ impl<'a> Lowering<'a> {
         shape
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn read(&mut self, source: usize, variable: usize) -> Symbol {
         match self.scene.seen[source] {
             Seen::Still(state) => Symbol::Known(self.machine.fields[variable].get(state)),
