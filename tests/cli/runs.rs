@@ -173,7 +173,7 @@ fn every_command_has_an_example_and_a_completion() {
     let listed =
         listed.take_while(|line| !line.starts_with("  help")).filter(|l| !l.starts_with("   "));
     let commands: Vec<_> = listed.filter_map(|line| line.split_whitespace().next()).collect();
-    assert_eq!(commands.len(), 15);
+    assert_eq!(commands.len(), 16);
     for command in commands {
         let help = desk.farm(&format!("{command} --help"), 0).out;
         assert!(help.contains("Example") && help.contains(&format!("  farm {command}")), "{help}");

@@ -29,8 +29,15 @@ pub(crate) enum Values {
 
 impl Field {
     #[inline]
-    pub(crate) fn code(&self, state: State) -> u64 {
-        state >> self.shift & ((1 << self.bits) - 1)
+    pub(super) fn code(&self, state: State) -> u64 {
+        self.coder()(state)
+    }
+
+    /// For a loop over many states.
+    #[inline]
+    pub(crate) fn coder(&self) -> impl Fn(State) -> u64 + use<> {
+        let (shift, mask) = (self.shift, (1 << self.bits) - 1);
+        move |state| state >> shift & mask
     }
 
     #[inline(always)]

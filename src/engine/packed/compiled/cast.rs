@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::super::compiler::Shape;
 use super::super::compiler::program::{Plane, Program};
+use super::super::compiler::{Seen, Shape};
 use super::baseline::Baseline;
 use crate::graph::{Graph, Node};
 use crate::model::{Distances, Fault, Scenario, State};
@@ -69,6 +69,16 @@ impl Cast {
     pub(super) fn slot(&self, node: Node) -> Option<usize> {
         let slot = self.slot_of[node as usize];
         (slot != NO_SLOT).then_some(slot as usize)
+    }
+
+    /// Of the neighbours, and then of the node. All but the members have their `states`.
+    pub(super) fn seen(&self, neighbors: &[Node], node: Node, states: &[State]) -> Vec<Seen<'_>> {
+        let (members, slot_of) = (&self.members[..], &self.slot_of[..states.len()]);
+        let see = move |&node: &Node| match members.get(slot_of[node as usize] as usize) {
+            Some(member) => Seen::Varying(&member.shape),
+            None => Seen::Still(states[node as usize]),
+        };
+        neighbors.iter().chain([&node]).map(see).collect()
     }
 
     pub(super) fn admit(&mut self, node: Node, state: State, shape: Arc<Shape>) -> usize {

@@ -62,6 +62,7 @@ impl Closure {
         compiler: &mut Compiler,
         baseline: &Baseline,
     ) -> bool {
+        debug_assert!(scenario.repairs.is_empty(), "only built-in algorithms have repairs");
         if !scenario.fault.has_site() || !scenario.setting.start.restless().is_empty() {
             return false;
         }
@@ -107,13 +108,7 @@ impl Closure {
         let (mut distances, mut operations) = (Distances::new(&scenario.fault), 0);
         while let Some(node) = self.agenda.pop() {
             let (neighbors, slot) = (graph.neighbors(node), cast.slot(node));
-            let see = |node: Node| match cast.slot(node) {
-                Some(slot) => Seen::Varying(&cast.members[slot].shape),
-                None => Seen::Still(scenario.state_before_fault(node)),
-            };
-            let mut seen = Vec::with_capacity(neighbors.len() + 1);
-            seen.extend(neighbors.iter().map(|&other| see(other)));
-            seen.push(see(node));
+            let seen = cast.seen(neighbors, node, scenario.setting.start.states());
             let draft = compiler.step(machine, Scene { node, neighbors, seen: &seen });
             let mut shape = match seen[neighbors.len()] {
                 Seen::Varying(shape) => shape.clone(),

@@ -72,8 +72,16 @@ pub(super) struct Draw {
 pub(super) struct Circuit {
     pub(super) nodes: Vec<Node>,
     pub(super) draws: Vec<Draw>,
-    /// An input goes by a key that no gate has.
     made: FxHashMap<[Wire; 3], Wire>,
+    /// By source: where its planes begin in `inputs`, once one is read.
+    sources: Vec<Option<u32>>,
+    /// `FALSE` until it is read.
+    inputs: Vec<Wire>,
+}
+
+fn add(nodes: &mut Vec<Node>, node: Node) -> Wire {
+    nodes.push(node);
+    Wire(2 * (nodes.len() as u32 - 1))
 }
 
 impl Circuit {
@@ -83,20 +91,30 @@ impl Circuit {
             self.made = FxHashMap::default();
         }
         self.made.clear();
+        self.sources.clear();
+        self.inputs.clear();
         self.draws.clear();
         self.nodes.clear();
         self.nodes.push(Node::False);
     }
 
-    fn make(&mut self, key: [Wire; 3], node: Node) -> Wire {
-        *self.made.entry(key).or_insert_with(|| {
-            self.nodes.push(node);
-            Wire(2 * (self.nodes.len() as u32 - 1))
-        })
-    }
-
-    pub(super) fn input(&mut self, plane: Plane) -> Wire {
-        self.make([Wire::FALSE, Wire(plane.source), Wire(plane.index)], Node::Input(plane))
+    /// Its source has so many `planes`.
+    #[inline]
+    pub(super) fn input(&mut self, plane: Plane, planes: impl FnOnce() -> usize) -> Wire {
+        let Self { sources, inputs, nodes, .. } = self;
+        if sources.len() <= plane.source as usize {
+            sources.resize(plane.source as usize + 1, None);
+        }
+        let first = *sources[plane.source as usize].get_or_insert_with(|| {
+            let first = inputs.len();
+            inputs.resize(first + planes(), Wire::FALSE);
+            first as u32
+        });
+        let wire = &mut inputs[(first + plane.index) as usize];
+        if *wire == Wire::FALSE {
+            *wire = add(nodes, Node::Input(plane));
+        }
+        *wire
     }
 
     /// Asked where all of `conditions` hold.
@@ -151,7 +169,9 @@ impl Circuit {
         }
         let flip = otherwise.is_negated();
         let wires = [condition, then.negated_if(flip), otherwise.negated_if(flip)];
-        self.make(wires, Node::Gate(wires)).negated_if(flip)
+        let made =
+            self.made.entry(wires).or_insert_with(|| add(&mut self.nodes, Node::Gate(wires)));
+        made.negated_if(flip)
     }
 
     #[inline]

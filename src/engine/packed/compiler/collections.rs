@@ -5,7 +5,7 @@ use super::circuit::Wire;
 use super::lower::Lowering;
 use super::number::Number;
 use super::sieve::GROUP;
-use super::symbol::{Entries, Entry, Symbol};
+use super::symbol::{Entries, Entry, List, Symbol};
 use crate::language::program::{Clause, Comprehension, Expr, NONE, Op, Value};
 
 /// The clauses that remain of a comprehension.
@@ -37,7 +37,7 @@ impl Lowering<'_> {
         let (first, len) = match collection {
             Symbol::Neighbors => (0, self.own() as u64),
             Symbol::List(index) => {
-                let indices = self.arena.lists[index].0.indices();
+                let indices = self.arena.lists[index].entries.indices();
                 (indices.start as Value, indices.len() as u64)
             }
             Symbol::Range(index) => {
@@ -156,16 +156,17 @@ impl Lowering<'_> {
                 left &= !if dull { sure.holds } else { sure.fails };
             }
             let read = group.variable(&rest.whole.element).filter(|_| inner.clauses.is_empty());
-            for bit in set_bits(left) {
-                self.position = number * GROUP + bit as usize;
-                self.slots[slot] = Symbol::Known(nodes[bit as usize].into());
-                match (passed >> bit & 1 == 1, read) {
-                    (true, Some(variable)) => {
-                        let value = self.read(self.position, variable);
-                        visit(self, (present, value));
-                    }
-                    (true, None) => self.pass(inner, present, visit),
-                    (false, _) => self.pass(rest, present, visit),
+            while left != 0 {
+                let bit = left.trailing_zeros() as usize;
+                let (position, has_passed) = (number * GROUP + bit, passed >> bit & 1 == 1);
+                left &= left - 1;
+                if let (Some(variable), true) = (read, has_passed) {
+                    let value = self.read(position, variable);
+                    visit(self, (present, value));
+                } else {
+                    (self.position, self.slots[slot]) =
+                        (position, Symbol::Known(nodes[bit].into()));
+                    self.pass(if has_passed { inner } else { rest }, present, visit);
                 }
             }
             if number > 0 && self.room() == 0 {
@@ -174,14 +175,10 @@ impl Lowering<'_> {
         }
     }
 
-    pub(super) fn entries(&mut self, expr: &Expr) -> Entries {
-        let mut entries = Entries::new();
-        let has_room = |this: &Self, len| len < GROUP || len < this.room();
-        self.for_each(expr, &mut |this, entry| match has_room(this, entries.len()) {
-            true => entries.push(entry),
-            false => this.give_up(),
-        });
-        entries
+    pub(super) fn list(&mut self, expr: &Expr) -> Symbol {
+        let first = self.arena.open.len();
+        self.for_each(expr, &mut |this, entry| this.arena.open.push(entry));
+        self.close_list(first, Wire::FALSE)
     }
 
     pub(super) fn entries_of(&mut self, collection: Symbol) -> Entries {
@@ -206,26 +203,29 @@ impl Lowering<'_> {
             });
             return self.circuit.and(is_number, is_in.unwrap_or(Wire::FALSE));
         }
-        let mut any = Wire::FALSE;
-        let mut compare = |this: &mut Self, (present, entry): Entry| {
+        let compare = |this: &mut Self, any, (present, entry): Entry| {
             let equal = this.equal(entry, value);
             let found = this.circuit.and(present, equal);
-            any = this.circuit.or(any, found);
+            this.circuit.or(any, found)
         };
-        let (Symbol::Known(sought), Symbol::List(list)) = (value, collection) else {
-            self.for_each_of(collection, Wire::TRUE, 1, &mut compare);
+        let Symbol::List(list) = collection else {
+            let mut any = Wire::FALSE;
+            self.for_each_of(collection, Wire::TRUE, 1, &mut |this, entry| {
+                any = compare(this, any, entry)
+            });
             return any;
         };
-        // As in a loop over the neighbours, most entries are known and of no interest.
-        let mut left = self.arena.lists[list].0.indices();
-        let may_match = |entry: &Entry| !matches!(entry.1, Symbol::Known(known) if known != sought);
-        if self.affords(left.len() as u64, 1) {
-            while let Some(skipped) = self.arena.entries[left.clone()].iter().position(may_match) {
-                left.start += skipped + 1;
-                compare(self, self.arena.entries[left.start - 1]);
-            }
+        let List { entries, sure, others, .. } = self.arena.lists[list];
+        let any = match value {
+            Symbol::Known(known) => Wire::of((0..64).contains(&known) && sure >> known & 1 == 1),
+            _ => set_bits(sure).fold(Wire::FALSE, |any, small| {
+                compare(self, any, (Wire::TRUE, Symbol::Known(small.into())))
+            }),
+        };
+        if !self.affords(entries.indices().len() as u64, 1) || any == Wire::TRUE {
+            return any;
         }
-        any
+        others.indices().fold(any, |any, index| compare(self, any, self.arena.entries[index]))
     }
 
     pub(super) fn equal_lists(&mut self, [left, right]: &[Expr; 2]) -> Wire {

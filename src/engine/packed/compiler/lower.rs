@@ -270,10 +270,7 @@ impl<'a> Lowering<'a> {
                 self.arena.ranges.push(ends);
                 Symbol::Range(self.arena.ranges.len() - 1)
             }
-            Op::List(_) | Op::Comprehension(_) => {
-                let entries = self.entries(expr);
-                self.of_entries(&entries, Wire::FALSE)
-            }
+            Op::List(_) | Op::Comprehension(_) => self.list(expr),
             Op::Reduce { reducer, collection, default } => {
                 self.reduce(*reducer, collection, default.as_deref())
             }

@@ -22,7 +22,7 @@ impl Operand {
     }
 }
 
-/// The one logical operation, so that running a program takes no branch that is hard to predict.
+/// The one logical operation: `then` where `condition` holds, and else `otherwise`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(in super::super) struct Gate {
     pub(in super::super) output: u32,

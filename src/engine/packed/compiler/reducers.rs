@@ -18,7 +18,8 @@ impl Lowering<'_> {
             Reducer::Count | Reducer::Len => return self.count(reducer, collection),
             Reducer::Sum => return self.sum(collection),
             Reducer::First => {
-                let entries = self.entries(collection);
+                let list = self.collection(collection);
+                let entries = self.entries_of(list);
                 self.first(entries)
             }
             Reducer::Min | Reducer::Max => self.extreme(reducer, collection),

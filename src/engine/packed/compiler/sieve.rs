@@ -7,6 +7,7 @@ use super::lower::Lowering;
 use super::shape::Code;
 use super::symbol::Symbol;
 use crate::language::program::{Attribute, Expr, Op, Value};
+use crate::model::guarded::Field;
 
 pub(super) const GROUP: usize = 64;
 /// A variable's codes are told apart by this many of their bits.
@@ -66,6 +67,16 @@ impl Census {
     }
 }
 
+#[inline(never)]
+fn add_varying(holders: &mut [u64; BUCKETS], bit: u64, field: &Field, code: &Code) {
+    let Code::Listed(values) = code else {
+        return holders.iter_mut().for_each(|mask| *mask |= bit);
+    };
+    for code in values.iter().filter_map(|&value| field.code_of(value)) {
+        holders[code as usize % BUCKETS] |= bit;
+    }
+}
+
 impl Lowering<'_> {
     #[inline]
     pub(super) fn group(&mut self, slot: usize, number: usize) -> Group {
@@ -79,26 +90,19 @@ impl Lowering<'_> {
         let (neighbors, census) = (&self.scene.seen[..self.own()], &mut self.arena.census);
         census.holders.clear();
         for group in neighbors.chunks(GROUP) {
-            let mut still = u64::MAX >> (GROUP - group.len());
+            let is_still = |seen: &Seen<'_>| u64::from(matches!(seen, Seen::Still(_)));
+            let still = group.iter().rfold(0, |still, seen| still << 1 | is_still(seen));
             for (variable, field) in self.machine.fields.iter().enumerate() {
-                let holders = census.holders.push_mut([0; BUCKETS]);
-                for (bit, seen) in group.iter().enumerate() {
-                    let mut add = |code: u64| holders[code as usize % BUCKETS] |= 1 << bit;
+                let (holders, code, mut bit) =
+                    (census.holders.push_mut([0; BUCKETS]), field.coder(), 1);
+                for seen in group {
                     match *seen {
-                        Seen::Still(state) => add(field.code(state)),
+                        Seen::Still(state) => holders[code(state) as usize % BUCKETS] |= bit,
                         Seen::Varying(shape) => {
-                            still &= !(1 << bit);
-                            match &shape.0[variable] {
-                                Code::Listed(values) => {
-                                    values
-                                        .iter()
-                                        .filter_map(|&value| field.code_of(value))
-                                        .for_each(add);
-                                }
-                                Code::Binary { .. } => (0..BUCKETS as u64).for_each(add),
-                            }
+                            add_varying(holders, bit, field, &shape.0[variable])
                         }
                     }
+                    bit <<= 1;
                 }
             }
             census.still.push(still);

@@ -53,14 +53,24 @@ pub(super) type Cases = SmallVec<[(Value, Wire); 32]>;
 pub(super) type Entry = (Wire, Symbol);
 pub(super) type Entries = SmallVec<[Entry; 32]>;
 
+#[derive(Clone, Copy)]
+pub(super) struct List {
+    pub(super) entries: Stretch,
+    is_none: Wire,
+    /// For `in`: the set of the numbers below 64 that it has in every trial, and its other entries.
+    pub(super) sure: u64,
+    pub(super) others: Stretch,
+}
+
 #[derive(Default)]
 pub(super) struct Arena {
     pub(super) cases: Vec<(Value, Wire)>,
     /// Each with the trials in which it is `none`.
     pub(super) numbers: Vec<(Number, Wire)>,
-    /// Likewise.
-    pub(super) lists: Vec<(Stretch, Wire)>,
+    pub(super) lists: Vec<List>,
     pub(super) entries: Vec<Entry>,
+    /// The entries so far of the lists that are being made, the innermost last.
+    pub(super) open: Vec<Entry>,
     pub(super) ranges: Vec<[Symbol; 2]>,
     /// The variables with a binary code that have been read, by source and variable.
     pub(super) read: FxHashMap<(usize, usize), Symbol>,
@@ -80,8 +90,13 @@ impl Arena {
 
     /// About in gates' worth of memory.
     pub(super) fn size(&self) -> usize {
-        let Self { cases, numbers, lists, entries, ranges, .. } = self;
-        cases.len() + 4 * numbers.len() + lists.len() + entries.len() + ranges.len()
+        let Self { cases, numbers, lists, entries, open, ranges, .. } = self;
+        cases.len()
+            + 4 * numbers.len()
+            + 2 * lists.len()
+            + entries.len()
+            + open.len()
+            + ranges.len()
     }
 }
 
@@ -129,11 +144,22 @@ impl Lowering<'_> {
         Symbol::Number(self.arena.numbers.len() - 1)
     }
 
-    pub(super) fn of_entries(&mut self, entries: &[Entry], is_none: Wire) -> Symbol {
-        let start = self.arena.entries.len();
-        self.arena.entries.extend_from_slice(entries);
-        self.arena.lists.push((Stretch::since(start, self.arena.entries.len()), is_none));
-        Symbol::List(self.arena.lists.len() - 1)
+    /// Of the open entries from `first` on.
+    pub(super) fn close_list(&mut self, first: usize, is_none: Wire) -> Symbol {
+        let Arena { entries: kept, open, lists, .. } = &mut *self.arena;
+        let (start, mut sure) = (kept.len(), 0);
+        kept.extend_from_slice(&open[first..]);
+        let end = kept.len();
+        for &entry in &open[first..] {
+            match entry {
+                (Wire::TRUE, Symbol::Known(small @ 0..64)) => sure |= 1 << small,
+                _ => kept.push(entry),
+            }
+        }
+        open.truncate(first);
+        let (entries, others) = (Stretch::since(start, end), Stretch::since(end, kept.len()));
+        lists.push(List { entries, is_none, sure, others });
+        Symbol::List(lists.len() - 1)
     }
 
     /// The values that it may have, ascending. `None` if they are more than `most`.
@@ -141,7 +167,9 @@ impl Lowering<'_> {
         let values: SmallVec<_> = match symbol {
             Symbol::Known(value) => smallvec![value],
             Symbol::Truth(_) => smallvec![0, 1],
-            Symbol::Held { source, variable } => self.listed(source, variable).into(),
+            Symbol::Held { source, variable } => {
+                SmallVec::from_slice(self.listed(source, variable))
+            }
             Symbol::Cases(cases) => self.arena.cases[cases.indices()].iter().map(|c| c.0).collect(),
             Symbol::Number(index) => {
                 let (number, is_none) = &self.arena.numbers[index];
@@ -157,13 +185,13 @@ impl Lowering<'_> {
 
     pub(super) fn cases(&mut self, symbol: Symbol) -> Cases {
         if let Symbol::Cases(cases) = symbol {
-            return self.arena.cases[cases.indices()].into();
+            return Cases::from_slice(&self.arena.cases[cases.indices()]);
         }
         let Some(values) = self.values(symbol, self.room().max(2)) else {
             self.give_up();
             return smallvec![(0, Wire::TRUE)];
         };
-        values.into_iter().map(|value| (value, self.is(symbol, value))).collect()
+        values.iter().map(|&value| (value, self.is(symbol, value))).collect()
     }
 
     /// With the trials in which it is `none`.
@@ -207,7 +235,7 @@ impl Lowering<'_> {
                 let found = cases.binary_search_by_key(&value, |case| case.0);
                 found.map_or(Wire::FALSE, |index| cases[index].1)
             }
-            Symbol::List(index) => self.arena.lists[index].1,
+            Symbol::List(index) => self.arena.lists[index].is_none,
             Symbol::Number(index) if value == NONE => self.arena.numbers[index].1,
             Symbol::Number(index) => {
                 let (number, is_none) = &self.arena.numbers[index];
@@ -238,15 +266,15 @@ impl Lowering<'_> {
     }
 
     fn one_of_lists(&mut self, arms: &[Entry]) -> Symbol {
-        let (mut entries, mut any_is_none) = (Entries::new(), Wire::FALSE);
+        let (first, mut any_is_none) = (self.arena.open.len(), Wire::FALSE);
         for &(taken, list) in arms {
             let is_none = self.is(list, NONE);
             any_is_none = self.circuit.select(taken, is_none, any_is_none);
             self.path.push(taken);
-            self.for_each_of(list, taken, 1, &mut |_, entry| entries.push(entry));
+            self.for_each_of(list, taken, 1, &mut |this, entry| this.arena.open.push(entry));
             self.path.pop();
         }
-        self.of_entries(&entries, any_is_none)
+        self.close_list(first, any_is_none)
     }
 
     fn one_of_numbers(&mut self, arms: &[Entry]) -> Symbol {

@@ -51,10 +51,13 @@ impl<'a> Lowering<'a> {
         symbol
     }
 
-    pub(super) fn plane(&mut self, source: usize, index: usize) -> Wire {
-        self.circuit.input(Plane { source: source as u32, index: index as u32 })
+    #[inline]
+    fn plane(&mut self, source: usize, index: usize) -> Wire {
+        let shape = self.shape(source);
+        self.circuit.input(Plane { source: source as u32, index: index as u32 }, || shape.planes())
     }
 
+    #[inline]
     pub(super) fn listed(&self, source: u32, variable: u32) -> &'a [Value] {
         match &self.shape(source as usize).0[variable as usize] {
             Code::Listed(values) => values,
@@ -132,7 +135,10 @@ impl<'a> Lowering<'a> {
     /// planes, in two's complement.
     pub(super) fn total(&mut self, source: usize, planes: usize) -> Number {
         let Some(sign) = planes.checked_sub(1) else { return Number::constant(0) };
-        let bits = (0..planes).map(|index| self.plane(source, index).negated_if(index == sign));
+        let bits = (0..planes).map(|index| {
+            let plane = Plane { source: source as u32, index: index as u32 };
+            self.circuit.input(plane, || planes).negated_if(index == sign)
+        });
         Number::between(-1 << sign, (1 << sign) - 1, bits.collect())
     }
 
