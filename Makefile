@@ -10,7 +10,7 @@ need = for program in $(1); do PATH="$$PATH:/usr/sbin" command -v $$program >/de
 	$(SUDO) apt-get update -qq && $(SUDO) env DEBIAN_FRONTEND=noninteractive \
 	apt-get install -y -qq --no-install-recommends $(2); exit; }; done
 
-.PHONY: run test build lint-python test-python test-slurm test-install bench
+.PHONY: run test build lint-python test-python test-slurm test-install test-kills bench
 
 run: build
 	"$(FARM)" run experiments/udg_sweep.toml
@@ -32,12 +32,15 @@ lint-python: $(VENV)/.installed
 	$(VENV)/mypy --strict benches
 
 test-python: build $(VENV)/.installed
-	@$(call need,chromium,chromium)
+	@$(call need,chromium /usr/bin/time,chromium time)
 	$(VENV)/pytest tests/python
 
 test-slurm: build $(VENV)/.installed
 	@$(call need,slurmctld slurmd sbatch,slurmctld slurmd slurm-client)
 	$(SUDO) env FARM="$(FARM)" $(VENV)/pytest -p no:cacheprovider tests/slurm
+
+test-kills:
+	cargo test --release --locked --test cli a_thousand_kills -- --ignored --nocapture
 
 test-install:
 	CARGO_TARGET_DIR="$(TARGET)" tests/install.sh
@@ -50,3 +53,4 @@ bench: build $(TARGET)/yardstick $(VENV)/.installed
 	$(VENV)/python benches/exact_storm.py "$(FARM)"
 	$(VENV)/python benches/worst_storm.py "$(FARM)"
 	$(VENV)/python benches/graph_load.py "$(FARM)"
+	$(VENV)/python benches/resources.py "$(FARM)"

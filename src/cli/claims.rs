@@ -6,6 +6,7 @@ use serde_json::{Value as Json, json};
 
 use super::output::make_folder;
 use super::output::{self, TableOrJson};
+use super::progress::Progress;
 use crate::claims::{self, Claim};
 use crate::engine::Backend;
 use crate::error::{Error, Result};
@@ -38,7 +39,7 @@ pub(super) fn run(arguments: Arguments, _algorithms: &Algorithms) -> Result<()> 
             output::write_file(&folder.join(name), &svg)?;
         }
     }
-    let claims = claims::judge_all(backend)?;
+    let claims = Progress::during("judging the claims", || claims::judge_all(backend))?;
     match arguments.format {
         TableOrJson::Table => output::print(report::claims::text(&claims)),
         TableOrJson::Json => {

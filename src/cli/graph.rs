@@ -8,6 +8,7 @@ use clap::builder::BoolishValueParser;
 use serde::Serialize;
 
 use super::output::{self, TableOrJson};
+use super::progress::Progress;
 use crate::error::Result;
 use crate::graph::file::{
     self, CleanUp, Columns, Format, GraphFile, NamedGraph, Radius, ReadOptions, Separator,
@@ -84,8 +85,8 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         separator: arguments.separator.as_deref().map(Separator::parse).transpose()?,
         drops_zero_weights: arguments.drop_zero_weights,
     };
-    let file = file::read(&arguments.file, &options)?;
-    let contents = Contents::of(&file);
+    let file = Progress::during("reading the graph", || file::read(&arguments.file, &options))?;
+    let contents = Progress::during("finding the independent degree", || Contents::of(&file));
     match arguments.format {
         TableOrJson::Json => output::print_json(&contents),
         TableOrJson::Table => {

@@ -3,11 +3,13 @@
 use std::path::PathBuf;
 
 use super::output::{notice, print};
-use crate::analysis::{self, Options};
+use super::progress::Progress;
+use super::summarize::summary_of;
+use crate::analysis::Options;
 use crate::error::Result;
 use crate::model::Algorithms;
 use crate::report::table::grouped;
-use crate::store::{self, Results};
+use crate::store;
 
 /// Copy several results folders into one, with each trial once
 #[derive(clap::Args)]
@@ -25,11 +27,12 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments, algorithms: &Algorithms) -> Result<()> {
-    for damage in store::merge(&arguments.folders, &arguments.out, algorithms)? {
+    let merge = || store::merge(&arguments.folders, &arguments.out, algorithms);
+    for damage in Progress::during("merging", merge)? {
         notice(format_args!("left out as damaged: {damage}"));
     }
-    let results = Results::open(std::slice::from_ref(&arguments.out))?;
-    let summary = analysis::summarize(&results, &Options::default(), algorithms)?;
+    let summary =
+        summary_of(std::slice::from_ref(&arguments.out), &Options::default(), algorithms)?;
     let state = if summary.complete {
         "complete"
     } else {

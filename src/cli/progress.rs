@@ -2,15 +2,13 @@
 
 use std::fmt::Display;
 use std::io::IsTerminal;
-use std::sync::Mutex;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::output::{notice, tell};
-use crate::report::table::grouped;
-use crate::run::Event;
+use crate::store;
 
 /// Lines in a log come at twice the last gap, from the first of these up to the second.
 const LOG_GAPS: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(300)];
@@ -19,42 +17,61 @@ const TICK: Duration = Duration::from_millis(200);
 pub(super) struct Progress {
     began: Instant,
     bar: ProgressBar,
-    /// When the next plain line is due, counted from the beginning.
-    next_line: Option<Mutex<Duration>>,
 }
 
 impl Progress {
-    pub(super) fn new(quiet: bool) -> Self {
-        let is_dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
-        let redraws = std::io::stderr().is_terminal() && !is_dumb;
-        let bar = if redraws && !quiet { ProgressBar::new(1) } else { ProgressBar::hidden() };
-        bar.set_style(
-            ProgressStyle::with_template("{bar:24} {prefix}{wide_msg}")
-                .expect("the template is well formed"),
-        );
-        Self {
-            began: Instant::now(),
-            bar,
-            next_line: (!redraws && !quiet).then(|| LOG_GAPS[0].into()),
-        }
-    }
-
-    /// Shows that `work` goes on, even while one piece of it takes long.
+    /// Shows that `work` goes on, even while one piece of it takes long. Short work shows nothing.
     pub(super) fn watching<T>(quiet: bool, work: impl FnOnce(&Self) -> T) -> T {
-        let (progress, (is_working, ended)) = (&Self::new(quiet), mpsc::channel::<()>());
-        progress.reach(0, 1, "working");
+        let style = ProgressStyle::with_template("{bar:16} {prefix}{wide_msg}");
+        let bar = ProgressBar::hidden().with_style(style.expect("the template is well formed"));
+        let (progress, (is_working, ended)) =
+            (&Self { began: Instant::now(), bar }, mpsc::channel());
+        progress.phase("working");
         let result = std::thread::scope(|scope| {
-            scope.spawn(move || {
-                while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
-                    progress.bar.set_prefix(format!("{} s  ", progress.began.elapsed().as_secs()));
-                    progress.log();
-                }
-            });
+            scope.spawn(move || progress.show_until(&ended, quiet));
             let _until_it_returns = is_working;
             work(progress)
         });
-        progress.finish();
+        progress.clear();
+        progress.pass_on_caveat();
         result
+    }
+
+    /// For work that has nothing to count.
+    pub(super) fn during<T>(phase: &str, work: impl FnOnce() -> T) -> T {
+        Self::watching(false, |progress| {
+            progress.phase(phase);
+            work()
+        })
+    }
+
+    fn show_until(&self, ended: &mpsc::Receiver<()>, quiet: bool) {
+        let is_dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
+        let (redraws, mut next_line) = (std::io::stderr().is_terminal() && !is_dumb, LOG_GAPS[0]);
+        while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+            let elapsed = self.elapsed();
+            if redraws && !quiet && self.bar.is_hidden() {
+                self.bar.set_draw_target(ProgressDrawTarget::stderr());
+            }
+            self.bar.set_prefix(format!("{} s  ", elapsed.as_secs()));
+            if !redraws && !quiet && elapsed >= next_line {
+                next_line = elapsed + elapsed.min(LOG_GAPS[1]);
+                tell(format_args!("{}{}", self.bar.prefix(), self.bar.message()));
+            }
+            self.pass_on_caveat();
+        }
+    }
+
+    fn pass_on_caveat(&self) {
+        store::take_sync_caveat().into_iter().for_each(|caveat| self.above(|| notice(caveat)));
+    }
+
+    pub(super) fn elapsed(&self) -> Duration {
+        self.began.elapsed()
+    }
+
+    pub(super) fn phase(&self, phase: impl Display) {
+        self.bar.set_message(phase.to_string());
     }
 
     pub(super) fn reach(&self, done: u64, total: u64, message: impl Display) {
@@ -62,7 +79,7 @@ impl Progress {
             state.set_len(total);
             state.set_pos(done);
         });
-        self.bar.set_message(message.to_string());
+        self.phase(message);
     }
 
     /// Runs `print` with the bar out of its way.
@@ -70,42 +87,7 @@ impl Progress {
         self.bar.suspend(print)
     }
 
-    pub(super) fn show(&self, event: Event) {
-        match event {
-            Event::Notice(text) => self.above(|| notice(text)),
-            Event::Progress { done, left } => {
-                self.reach(done, done + left, describe(done, left, self.began.elapsed()));
-                self.log();
-            }
-        }
-    }
-
-    fn log(&self) {
-        let elapsed = self.began.elapsed();
-        if let Some(mut due) = self.next_line.as_ref().and_then(|due| due.lock().ok())
-            && elapsed >= *due
-        {
-            *due = elapsed + elapsed.min(LOG_GAPS[1]);
-            tell(format_args!("{}{}", self.bar.prefix(), self.bar.message()));
-        }
-    }
-
-    pub(super) fn finish(&self) -> Duration {
+    pub(super) fn clear(&self) {
         self.bar.finish_and_clear();
-        self.began.elapsed()
     }
-}
-
-pub(super) fn rate(trials: f64) -> String {
-    if trials >= 1e6 { format!("{:.1} million", trials / 1e6) } else { grouped(trials as u64) }
-}
-
-fn describe(done: u64, left: u64, elapsed: Duration) -> String {
-    if done == 0 {
-        return format!("0%  building graphs for {} trials", grouped(left));
-    }
-    let (share, rate) = (done as f64 / (done + left) as f64, done as f64 / elapsed.as_secs_f64());
-    let remaining = HumanDuration(Duration::from_secs((left as f64 / rate).ceil() as u64));
-    let rate = self::rate(rate);
-    format!("{:.0}%  {} trials, {rate}/s, {remaining} left", (100.0 * share).floor(), grouped(done))
 }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::output::{TableOrJson, print, print_json};
+use super::progress::Progress;
 use crate::engine::Backend;
 use crate::error::Result;
 use crate::model::Algorithms;
@@ -32,12 +33,15 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments, algorithms: &Algorithms) -> Result<()> {
-    let (backend, results) = (Backend::from_environment()?, Results::open(&[arguments.folder])?);
-    let (scenario, trial) = match arguments.scenario.zip(arguments.trial) {
-        Some(given) => given,
-        None => slowest(&results, arguments.scenario, algorithms)?,
-    };
-    let replay = replay(&results, scenario, trial, backend, algorithms)?;
+    let replay = Progress::during("replaying", || {
+        let (backend, results) =
+            (Backend::from_environment()?, Results::open(&[arguments.folder])?);
+        let (scenario, trial) = match arguments.scenario.zip(arguments.trial) {
+            Some(given) => given,
+            None => slowest(&results, arguments.scenario, algorithms)?,
+        };
+        replay(&results, scenario, trial, backend, algorithms)
+    })?;
     match arguments.format {
         TableOrJson::Table => print(report::replay::table(&replay)),
         TableOrJson::Json => print_json(&replay),

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::output::{print, write_file};
+use super::progress::Progress;
 use super::summarize::ViewFlags;
 use crate::analysis::{self, Options};
 use crate::error::Result;
@@ -29,12 +30,15 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments, algorithms: &Algorithms) -> Result<()> {
-    let results = Results::open(std::slice::from_ref(&arguments.folder))?;
     let options = Options { flags: arguments.view.into(), ..Options::default() };
-    let summary = analysis::summarize(&results, &options, algorithms)?;
+    let (summary, stream) = Progress::during("summarizing", || {
+        let results = Results::open(std::slice::from_ref(&arguments.folder))?;
+        analysis::summarize(&results, &options, algorithms)
+            .map(|summary| (summary, results.origin().1))
+    })?;
     let figures = figures::figures(&summary);
     let out = arguments.out.unwrap_or_else(|| arguments.folder.join("report.html"));
-    write_file(&out, &html::page(&summary, &figures, results.origin().1)?)?;
+    write_file(&out, &html::page(&summary, &figures, stream)?)?;
     print(out.display())?;
     let Some(folder) = arguments.plots else { return Ok(()) };
     for figure in &figures {

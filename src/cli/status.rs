@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use super::output::{TableOrJson, print, print_json};
+use super::progress::Progress;
 use crate::analysis;
 use crate::error::{Error, Result};
 use crate::model::Algorithms;
@@ -54,7 +55,8 @@ struct FileStatus {
 }
 
 pub(super) fn run(arguments: Arguments, algorithms: &Algorithms) -> Result<()> {
-    let status = status(&arguments.folder, algorithms)?;
+    let status =
+        Progress::during("checking the stored results", || status(&arguments.folder, algorithms))?;
     match arguments.format {
         TableOrJson::Table => print(describe(&status))?,
         TableOrJson::Json => print_json(&status)?,

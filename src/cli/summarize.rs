@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use super::output::{notice, print, print_json};
-use crate::analysis::{self, Options};
+use super::progress::Progress;
+use crate::analysis::{self, Options, Summary};
 use crate::error::Result;
 use crate::experiment::ReportKeys;
 use crate::model::Algorithms;
@@ -67,10 +68,20 @@ impl From<ViewFlags> for ReportKeys {
     }
 }
 
+pub(super) fn summary_of(
+    folders: &[PathBuf],
+    options: &Options,
+    algorithms: &Algorithms,
+) -> Result<Summary> {
+    Progress::during("summarizing", || {
+        analysis::summarize(&Results::open(folders)?, options, algorithms)
+    })
+}
+
 pub(super) fn run(arguments: Arguments, algorithms: &Algorithms) -> Result<()> {
     let options =
         Options { by: arguments.by, exact: arguments.exact, flags: arguments.view.into() };
-    let summary = analysis::summarize(&Results::open(&arguments.folders)?, &options, algorithms)?;
+    let summary = summary_of(&arguments.folders, &options, algorithms)?;
     // A program reads these formats, so the person who runs it is told apart from them.
     if matches!(arguments.format, Format::Json | Format::Csv) {
         summary.damaged.iter().for_each(|damage| notice(format_args!("left out: {damage}")));

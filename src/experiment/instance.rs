@@ -59,6 +59,17 @@ impl Instance {
         number: u32,
         algorithms: &Algorithms,
     ) -> Result<Self> {
+        Self::build_with(seed, cells, number, algorithms, IndependentDegrees::of)
+    }
+
+    /// With the caller's own `search`, which can be the longest part by far.
+    pub(crate) fn build_with(
+        seed: u64,
+        cells: &[&Cell],
+        number: u32,
+        algorithms: &Algorithms,
+        search: impl FnOnce(&Graph) -> IndependentDegrees + Send,
+    ) -> Result<Self> {
         let mut instance = Self::bare(seed, cells[0], number);
         let mut wanted: Vec<(Origin, &Cell)> = Vec::new();
         for (origin, &cell) in cells.iter().map(|cell| (Origin::of(cell), cell)) {
@@ -78,7 +89,7 @@ impl Instance {
         // A start is a serial job, so the other threads search the neighbourhoods meanwhile.
         let (starts, degrees) = rayon::join(
             || wanted.into_par_iter().map(prepare).collect::<Result<Vec<_>>>(),
-            || IndependentDegrees::of(instance.graph()),
+            || search(instance.graph()),
         );
         instance.starts = starts?;
         instance.degrees = degrees.into();

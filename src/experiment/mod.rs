@@ -14,7 +14,7 @@ pub(crate) use graph_spec::{FileSpec, GraphSpec, StoredGraph};
 pub(crate) use instance::{Address, Instance, Scenarios};
 #[cfg(test)]
 pub(crate) use parse::parse;
-pub(crate) use parse::{Purpose, by_name_or_path, load, settings};
+pub(crate) use parse::{Parsed, Purpose, by_name_or_path, load, settings};
 pub(crate) use sites::Sites;
 pub(crate) use treatment::{Shape, SweptKey, Treatment};
 

@@ -1,19 +1,26 @@
 //! Runs an experiment into a results folder: scheduling, progress, stopping, shards and Slurm.
 
 pub(crate) mod estimate;
+mod forecast;
+mod interrupt;
+mod limits;
+mod miniature;
 mod pass;
 mod plan;
 mod queue;
 pub(crate) mod replay;
 pub(crate) mod resources;
+mod sample;
 mod shared;
 pub(crate) mod slurm;
 pub(crate) mod trace;
+mod watch;
 mod worker;
 
 use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
+pub(crate) use self::forecast::{Building, Status};
+pub(crate) use self::interrupt::Interrupt;
 use crate::analysis;
 use crate::engine::Backend;
 use crate::error::Result;
@@ -23,11 +30,9 @@ use crate::store::{Results, Shard, Store};
 
 /// What a run tells the user while it works.
 pub(crate) enum Event {
-    /// Trials run by this process, and those that it still expects to run.
-    Progress {
-        done: u64,
-        left: u64,
-    },
+    /// What it does now, where that cannot be counted.
+    Phase(&'static str),
+    Progress(Status),
     Notice(String),
 }
 
@@ -36,8 +41,9 @@ pub(crate) struct Runner<'a> {
     pub(crate) shard: Shard,
     pub(crate) backend: Backend,
     pub(crate) algorithms: &'a Algorithms,
-    /// The number of a signal that has arrived, or 0.
-    pub(crate) signal: &'a AtomicUsize,
+    pub(crate) interrupt: &'a Interrupt,
+    /// Whether the time left is shown, and so worth a sample of the cells to come.
+    pub(crate) forecasts: bool,
     pub(crate) on_event: &'a (dyn Fn(Event) + Sync),
 }
 
@@ -52,6 +58,7 @@ pub(crate) struct Ran {
 impl Runner<'_> {
     /// Runs what is missing of `asked`.
     pub(crate) fn run(&self, asked: &Experiment) -> Result<Ran> {
+        (self.on_event)(Event::Phase("checking the stored results"));
         let store = Store::open(self.out, asked, self.shard)?;
         for damage in &store.set_aside {
             (self.on_event)(Event::Notice(format!(
@@ -74,7 +81,7 @@ impl Runner<'_> {
     }
 
     fn is_interrupted(&self) -> bool {
-        self.signal.load(Ordering::Relaxed) != 0
+        self.interrupt.signal().is_some()
     }
 
     /// Under `[stop]`, grows the cells of `grown` as far as the stored trials call for. Each step
@@ -84,6 +91,7 @@ impl Runner<'_> {
         if asked.stop.is_none() {
             return Ok(false);
         }
+        (self.on_event)(Event::Phase("checking the intervals against [stop]"));
         let mut has_grown = false;
         while !self.is_interrupted() {
             let results = Results::open_for(self.out, grown, self.algorithms)?;

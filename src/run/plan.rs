@@ -13,6 +13,8 @@ use crate::store::{Census, Manifest, Shard};
 #[derive(Clone, Copy)]
 pub(super) struct Line<'a> {
     pub(super) cell: &'a Cell,
+    /// Of the cell, in the experiment.
+    pub(super) index: usize,
     pub(super) id: u64,
     pub(super) grain: u64,
     pub(super) stride: u64,
@@ -21,14 +23,15 @@ pub(super) struct Line<'a> {
 
 impl<'a> Line<'a> {
     /// `turn` rotates the shards, so that cells too small to share do not all fall to the same one.
-    fn new(experiment: &Experiment, cell: &'a Cell, shard: Shard, turn: usize) -> Self {
+    fn new(experiment: &'a Experiment, index: usize, shard: Shard, turn: usize) -> Self {
+        let cell = &experiment.cells[index];
         let may_be_packed =
             cell.may_be_packed() && matches!(experiment.engine, Engine::Auto | Engine::Packed);
         let grain = if may_be_packed { BATCH } else { 1 };
-        let index = ((turn as u64 + u64::from(shard.index)) % u64::from(shard.count)) as u32;
+        let turned = ((turn as u64 + u64::from(shard.index)) % u64::from(shard.count)) as u32;
         let (id, stride) =
             (cell.key(experiment.seed).id(), cell.extent.repeats.next_multiple_of(grain));
-        Self { cell, id, grain, stride, shard: Shard { index, ..shard } }
+        Self { cell, index, id, grain, stride, shard: Shard { index: turned, ..shard } }
     }
 
     /// The instances, laid end to end, are cut into equal stretches. So a shard builds only the
@@ -52,6 +55,15 @@ impl<'a> Line<'a> {
         cut(self.shard.index)..cut(self.shard.index + 1)
     }
 
+    /// The scenarios, by their index, that this shard's `positions` hold only a part of.
+    pub(super) fn split_scenarios(
+        &self,
+        positions: &Range<u64>,
+    ) -> impl Iterator<Item = u64> + use<> {
+        let (cuts, stride) = ([positions.start, positions.end].into_iter(), self.stride);
+        cuts.filter(move |cut| cut % stride != 0).map(move |cut| cut / stride)
+    }
+
     pub(super) fn trials_in(&self, positions: &Range<u64>) -> u64 {
         let repeats = self.cell.extent.repeats;
         let before = |position: u64| {
@@ -69,6 +81,8 @@ impl<'a> Line<'a> {
 
 /// One graph instance, with the cells that have work left on it.
 pub(super) struct Stage<'a> {
+    /// Numbers the distinct graphs of the experiment.
+    pub(super) graph: usize,
     pub(super) instance: u32,
     pub(super) lines: Vec<Line<'a>>,
 }
@@ -87,7 +101,7 @@ pub(super) fn stages<'a>(
             let cell = &experiment.cells[index];
             // With many instances the cells of a graph turn together, and so share its building.
             let turn = if cell.extent.instances >= shard.count { graph } else { index };
-            let line = Line::new(experiment, cell, shard, turn);
+            let line = Line::new(experiment, index, shard, turn);
             let stored_cell = stored_index.get(&line.id).map(|&i| &stored.experiment.cells[i]);
             (line, stored.extents(stored_cell.unwrap_or(cell)))
         };
@@ -99,7 +113,7 @@ pub(super) fn stages<'a>(
                 line.instances().contains(&instance) && !extents.is_surely_stored(instance, census)
             });
             let lines: Vec<Line<'_>> = with_work.map(|line| line.0).collect();
-            (!lines.is_empty()).then_some(Stage { instance, lines })
+            (!lines.is_empty()).then_some(Stage { graph, instance, lines })
         })
     })
 }

@@ -13,13 +13,18 @@ pub(super) struct Job<'a> {
     pub(super) scenarios: Scenarios<'a>,
 }
 
+impl Job<'_> {
+    /// This shard's.
+    pub(super) fn positions(&self) -> Range<u64> {
+        self.line.positions(self.scenarios.instance.number, self.scenarios.len())
+    }
+}
+
 pub(super) struct Queue<'a>(Mutex<VecDeque<(&'a Job<'a>, Range<u64>)>>);
 
 impl<'a> Queue<'a> {
     pub(super) fn new(jobs: &'a [Job<'a>]) -> Self {
-        let share = |job: &'a Job<'a>| {
-            (job, job.line.positions(job.scenarios.instance.number, job.scenarios.len()))
-        };
+        let share = |job: &'a Job<'a>| (job, job.positions());
         Self(Mutex::new(jobs.iter().map(share).filter(|entry| !entry.1.is_empty()).collect()))
     }
 

@@ -1,21 +1,20 @@
-//! The cores and memory that this process may use, and what an experiment needs of them.
+//! The threads of this process, and the memory that an experiment needs.
 
-use rustix::process::{Resource, getrlimit};
-
+use super::limits;
 use crate::engine::{AUTO_ARBITRARY_NODES, Engine};
 use crate::error::{Error, Result};
 use crate::experiment::{Cell, Experiment, GraphSpec, Keep};
 use crate::model::FaultKind;
 
 pub(crate) const MAX_THREADS: usize = 4096;
+pub(super) const STACK_BYTES: usize = 16 << 20;
+/// Small graphs are built together, up to this many bytes of them.
+const WAVE_BYTES: f64 = 4e6;
 
-/// Starts the pool. By default it has as many threads as affinity, cgroup and Slurm all allow.
 pub(crate) fn start_threads(threads: Option<usize>) -> Result<()> {
-    let allowed = std::thread::available_parallelism().map_or(1, usize::from);
-    let threads = threads
-        .unwrap_or(slurm_number("SLURM_CPUS_PER_TASK").map_or(allowed, |cpus| allowed.min(cpus)));
+    let threads = threads.unwrap_or_else(limits::threads);
     let pool =
-        rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(16 << 20).build_global();
+        rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build_global();
     // A program of the user's may have started the pool already, and that one will do.
     match pool {
         Err(error) if std::error::Error::source(&error).is_some() => {
@@ -26,29 +25,45 @@ pub(crate) fn start_threads(threads: Option<usize>) -> Result<()> {
     }
 }
 
-fn slurm_number(variable: &str) -> Option<usize> {
-    std::env::var(variable).ok()?.trim().parse().ok().filter(|&number| number > 0)
+/// Starts `work` on a thread that no one has to wait for, and keeps its parallel parts off the pool.
+/// If it cannot start or a user's rule panics in it, it ends without an answer.
+pub(crate) fn detach(work: impl FnOnce() + Send + 'static) {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).stack_size(STACK_BYTES);
+    if let Ok(pool) = pool.panic_handler(drop).build() {
+        pool.spawn(work);
+    }
 }
 
-/// Bytes: the least of what the machine has free and what cgroup, `ulimit` and Slurm allow.
-pub(crate) fn available_memory() -> f64 {
-    let mut system = sysinfo::System::new().ok();
-    system.iter_mut().for_each(sysinfo::System::refresh_memory);
-    let cpus = slurm_number("SLURM_CPUS_ON_NODE").unwrap_or(1);
-    let slurm = slurm_number("SLURM_MEM_PER_NODE")
-        .or(slurm_number("SLURM_MEM_PER_CPU").map(|each| each * cpus));
-    let limits = [
-        system.as_ref().map(|system| system.available_memory()).filter(|&bytes| bytes > 0),
-        system.and_then(|system| system.cgroup_limits()).map(|limits| limits.total_memory),
-        getrlimit(Resource::As).current,
-        // Where Slurm does not track memory, it grants a token megabyte.
-        slurm.filter(|&megabytes| megabytes > 1).map(|megabytes| (megabytes as u64) << 20),
-    ];
-    limits.into_iter().flatten().min().map_or(f64::INFINITY, |bytes| bytes as f64)
+/// The instances that are built side by side: many small ones, or a large one for each thread as
+/// far as memory is to spare.
+#[derive(Clone, Copy)]
+pub(super) struct Wave {
+    instances: usize,
+    bytes: f64,
+    room: f64,
+}
+
+impl Wave {
+    pub(super) fn new(experiment: &Experiment) -> Self {
+        let at_hand = limits::memory().bytes;
+        let room = (at_hand / 4.0).min(at_hand - bytes_beside_graphs(experiment));
+        Self { instances: 0, bytes: 0.0, room }
+    }
+
+    /// Takes in an instance for `cells`, if it fits.
+    pub(super) fn admits(&mut self, cells: &[&Cell]) -> bool {
+        let bytes = self.bytes + instance_bytes(cells);
+        let has_thread = self.instances < rayon::current_num_threads();
+        let fits = self.instances == 0 || bytes <= WAVE_BYTES || has_thread && bytes <= self.room;
+        if fits {
+            (self.instances, self.bytes) = (self.instances + 1, bytes);
+        }
+        fits
+    }
 }
 
 /// The peak while one instance is built for `cells`, which share their graph.
-pub(super) fn instance_bytes(cells: &[&Cell]) -> f64 {
+fn instance_bytes(cells: &[&Cell]) -> f64 {
     let graph = &cells[0].graph;
     let per_node = 68.0 + 20.0 * cells.len() as f64;
     2000.0 + per_node * graph.nodes() as f64 + 24.0 * graph.expected_edges()
@@ -70,33 +85,48 @@ fn engine_bytes(cell: &Cell, engine: Engine) -> f64 {
     (12.0 + 8.0 * sums as f64) * nodes as f64 + 2600.0 * packed_nodes as f64
 }
 
-fn largest_instance_bytes(experiment: &Experiment) -> f64 {
+/// For each graph, the bytes of one instance and the number of instances.
+fn instances(experiment: &Experiment) -> Vec<(f64, usize)> {
     let of_graph = |cells: Vec<usize>| {
-        instance_bytes(&Vec::from_iter(cells.into_iter().map(|c| &experiment.cells[c])))
+        let cells = Vec::from_iter(cells.into_iter().map(|cell| &experiment.cells[cell]));
+        let count = cells.iter().map(|cell| cell.extent.instances).max().unwrap_or(0);
+        (instance_bytes(&cells), count as usize)
     };
-    experiment.cells_by_graph().into_iter().map(of_graph).fold(0.0, f64::max)
+    experiment.cells_by_graph().into_iter().map(of_graph).collect()
 }
 
-/// Bytes at the peak of a run and its summary.
-pub(crate) fn memory_needed(experiment: &Experiment) -> f64 {
+fn largest_instance_bytes(experiment: &Experiment) -> f64 {
+    instances(experiment).into_iter().map(|graph| graph.0).fold(0.0, f64::max)
+}
+
+/// At the peak of a run and its summary. The constants are fitted by benches/memory.py.
+fn bytes_beside_graphs(experiment: &Experiment) -> f64 {
     const PROGRAM: f64 = 40e6;
+    const PER_CELL: f64 = 8e3;
+    const PER_INSTANCE: f64 = 300.0;
     const PER_SCENARIO: f64 = 250.0;
-    let graph = largest_instance_bytes(experiment);
-    let engine = experiment
-        .cells
-        .iter()
-        .map(|cell| engine_bytes(cell, experiment.engine))
-        .fold(0.0, f64::max);
+    let cells = || experiment.cells.iter();
+    let engine = cells().map(|cell| engine_bytes(cell, experiment.engine)).fold(0.0, f64::max);
     let buffers = if experiment.keep == Keep::Trials { 10e6 } else { 2e6 };
-    let threads = rayon::current_num_threads() as f64;
+    let instances: f64 = cells().map(|cell| f64::from(cell.extent.instances)).sum();
     PROGRAM
-        + graph
-        + threads * (engine + buffers)
+        + rayon::current_num_threads() as f64 * (engine + buffers)
+        + PER_CELL * experiment.cells.len() as f64
+        + PER_INSTANCE * instances
         + PER_SCENARIO * experiment.scenarios_at_most() as f64
 }
 
+/// Bytes that a run takes here. With less at hand, it builds fewer graphs at a time.
+pub(super) fn peak_memory(experiment: &Experiment) -> f64 {
+    let (mut graphs, threads) = (instances(experiment), rayon::current_num_threads());
+    graphs.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let largest_first = graphs.iter().flat_map(|&(bytes, count)| std::iter::repeat_n(bytes, count));
+    let wave = largest_first.take(threads).sum::<f64>().min(Wave::new(experiment).room);
+    bytes_beside_graphs(experiment) + wave.max(largest_instance_bytes(experiment))
+}
+
 pub(crate) fn check_memory(experiment: &Experiment) -> Result<()> {
-    refuse_above_available(memory_needed(experiment))
+    refuse_above_available(bytes_beside_graphs(experiment) + largest_instance_bytes(experiment))
 }
 
 /// For a command that makes the graphs but runs no trials.
@@ -105,12 +135,12 @@ pub(crate) fn check_graph_memory(experiment: &Experiment) -> Result<()> {
 }
 
 fn refuse_above_available(needed: f64) -> Result<()> {
-    let available = available_memory();
+    let limits::Memory { bytes: available, limit } = limits::memory();
     if needed <= available {
         return Ok(());
     }
     let [needed, available] =
         [needed, available].map(|bytes| indicatif::DecimalBytes(bytes as u64));
-    Err(Error::input(format!("the experiment needs about {needed} of memory, and {available} is at hand"))
+    Err(Error::input(format!("the experiment needs about {needed} of memory, and {limit} leaves {available}"))
         .fix("use smaller graphs, fewer scenarios (sites × draws × instances), fewer --threads, or a larger machine"))
 }

@@ -5,9 +5,10 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Mutex, MutexGuard};
 use std::time::Instant;
 
+use super::forecast::Forecast;
 use super::{Event, Runner};
 use crate::error::Result;
-use crate::experiment::Keep;
+use crate::experiment::Experiment;
 use crate::store::{Draft, Store};
 
 #[derive(Default)]
@@ -19,9 +20,10 @@ pub(super) struct Pending {
 pub(super) struct Shared<'a> {
     pub(super) runner: &'a Runner<'a>,
     pub(super) store: &'a Store,
-    pub(super) keep: Keep,
-    pub(super) done: AtomicU64,
-    pub(super) left: AtomicU64,
+    pub(super) experiment: &'a Experiment,
+    pub(super) forecast: Mutex<Forecast>,
+    /// The nodes whose independent degree is known, in the graphs that are being built.
+    pub(super) searched: AtomicU64,
     pub(super) pending: Mutex<Pending>,
     pub(super) lost_a_race: AtomicBool,
     pub(super) has_failed: AtomicBool,
@@ -34,6 +36,10 @@ impl Shared<'_> {
 
     pub(super) fn pending(&self) -> MutexGuard<'_, Pending> {
         self.pending.lock().expect("nothing panics while it adds to the draft")
+    }
+
+    pub(super) fn forecast(&self) -> MutexGuard<'_, Forecast> {
+        self.forecast.lock().expect("nothing panics in the forecast")
     }
 
     pub(super) fn is_draft_free(&self) -> bool {
@@ -55,9 +61,13 @@ impl Shared<'_> {
         if pending.draft.is_empty() || !is_due(&pending) {
             return Ok(());
         }
-        let draft = std::mem::take(&mut *pending).draft;
+        let (_saving, draft) =
+            (self.runner.interrupt.saving(), std::mem::take(&mut *pending).draft);
         drop(pending);
-        self.lost_a_race.fetch_or(!self.store.commit(draft)?, Relaxed);
+        match self.store.commit(draft)? {
+            true => self.runner.interrupt.note_stored(),
+            false => self.lost_a_race.store(true, Relaxed),
+        }
         Ok(())
     }
 
@@ -66,9 +76,8 @@ impl Shared<'_> {
     }
 
     pub(super) fn report(&self) {
-        (self.runner.on_event)(Event::Progress {
-            done: self.done.load(Relaxed),
-            left: self.left.load(Relaxed),
-        });
+        let mut status = self.forecast().status(self.searched.load(Relaxed));
+        status.may_take_longer |= self.experiment.stop.is_some();
+        (self.runner.on_event)(Event::Progress(status));
     }
 }

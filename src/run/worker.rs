@@ -1,7 +1,6 @@
 //! One thread's loop: take work, run it, and hand the results to the shared draft.
 
 use std::ops::Range;
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use arrow_array::RecordBatch;
@@ -11,13 +10,14 @@ use super::shared::Shared;
 use crate::engine::{Rows, Simulator};
 use crate::error::Result;
 use crate::experiment::Keep;
-use crate::store::{Census, RowGroup, ScenarioRow, TallyRow, scenario_table};
+use crate::store::{Census, RowGroup, ScenarioRow, Tallies, TallyRow, scenario_table};
 
 /// How long a stretch should take: short enough to end all threads together, long enough that the
 /// queue costs nothing.
 const STRETCH: Duration = Duration::from_millis(4);
 /// After this long, what is left of a stretch goes back to the queue.
 const OVERDUE: Duration = Duration::from_millis(50);
+const SLOW: Duration = Duration::from_millis(200);
 /// Results wait at most this long in a thread.
 const HOLD: Duration = Duration::from_secs(2);
 const MAX_HELD_TALLIES: usize = 4096;
@@ -30,8 +30,9 @@ pub(super) struct Held {
     since: Option<Instant>,
     rows: Rows,
     row_groups: Vec<RowGroup>,
-    tallies: Vec<TallyRow>,
+    tallies: Tallies,
     scenarios: Vec<RecordBatch>,
+    split: Vec<u64>,
     census: Census,
 }
 
@@ -39,7 +40,7 @@ impl Held {
     fn is_full(&self) -> bool {
         self.rows.len() >= RowGroup::ROWS
             || self.row_groups.len() >= MAX_HELD_ROW_GROUPS
-            || self.tallies.len() >= MAX_HELD_TALLIES
+            || self.tallies.weight() >= MAX_HELD_TALLIES
             || self.scenarios.len() >= 256
     }
 
@@ -60,10 +61,12 @@ impl Held {
             return Ok(());
         }
         self.encode_rows()?;
+        let scenarios = scenario_table::join(std::mem::take(&mut self.scenarios))?;
         shared.add(|draft| {
             draft.census.add_all(&std::mem::take(&mut self.census));
-            draft.tallies.append(&mut self.tallies);
-            draft.scenarios.append(&mut self.scenarios);
+            draft.tallies.take_from(&mut self.tallies);
+            draft.scenarios.extend(scenarios);
+            draft.split.append(&mut self.split);
             self.row_groups.drain(..).try_for_each(|rows| draft.add_trials(shared.store, rows))
         })
     }
@@ -87,6 +90,9 @@ impl Described<'_> {
     fn move_into(&mut self, held: &mut Held) {
         if let Some(job) = self.job.filter(|_| !self.rows.is_empty()) {
             held.scenarios.push(scenario_table::to_batch(&job.scenarios, job.line.id, &self.rows));
+            let split =
+                job.line.split_scenarios(&job.positions()).map(|index| job.scenarios.id(index));
+            held.split.extend(split.filter(|&id| self.rows.iter().any(|row| row.id() == id)));
             self.rows.clear();
         }
     }
@@ -116,17 +122,23 @@ impl Worker {
                     described.move_into(&mut self.held);
                     described.job = Some(job);
                 }
-                let left = self.run_stretch(job, taken, &mut described.rows, shared)?;
+                let began = Instant::now();
+                let (left, ran) =
+                    self.run_stretch(job, taken.clone(), &mut described.rows, shared)?;
+                let passed = job.line.trials_in(&(taken.start..left.start));
                 queue.give_back(job, left);
                 if self.held.rows.len() >= RowGroup::ROWS {
                     self.held.encode_rows()?;
                 }
                 // Writing takes a while, so a thread does it when no other does, if it can.
-                if self.held.is_due() || !self.held.row_groups.is_empty() && shared.is_draft_free()
-                {
+                let is_convenient = !self.held.row_groups.is_empty() && shared.is_draft_free();
+                // The next stretch may be as slow as this one, and a signal does not wait for it.
+                let is_urgent = began.elapsed() >= SLOW || shared.runner.interrupt.is_warned();
+                if self.held.is_due() || is_convenient || is_urgent {
                     described.move_into(&mut self.held);
                     self.held.flush(shared)?;
                 }
+                shared.forecast().note_stretch(job.line.index, passed, ran, began.elapsed());
             }
             Ok(())
         };
@@ -136,22 +148,20 @@ impl Worker {
         worked.inspect_err(|_| self.held = Held::default())
     }
 
-    /// Returns the positions that it did not get to.
+    /// Returns the positions that it did not get to, and the number of trials that it ran.
     fn run_stretch(
         &mut self,
         job: &Job<'_>,
         taken: Range<u64>,
         described: &mut Vec<ScenarioRow>,
         shared: &Shared<'_>,
-    ) -> Result<Range<u64>> {
+    ) -> Result<(Range<u64>, u64)> {
         let (began, mut left) = (Instant::now(), taken.clone());
         let mut stretch = Stretch { described, trials: 0, positions: 0 };
         while !left.is_empty() && began.elapsed() < OVERDUE && !self.held.is_full() {
             self.run_next_gap(job, &mut left, began, &mut stretch, shared)?;
         }
         let (Job { line, scenarios }, passed) = (job, taken.start..left.start);
-        shared.done.fetch_add(stretch.trials, Relaxed);
-        shared.left.fetch_sub(line.trials_in(&passed), Relaxed);
 
         // Stored work is passed over in no time, so stretches lengthen until they meet new work.
         let (length, pace) = (passed.end - passed.start, STRETCH.div_duration_f64(began.elapsed()));
@@ -169,7 +179,7 @@ impl Worker {
                 stretch.trials,
             );
         }
-        Ok(left)
+        Ok((left, stretch.trials))
     }
 
     /// Runs the first missing trials of the scenario at the front of `left`, and moves `left` on.
@@ -197,7 +207,7 @@ impl Worker {
         let (mut next, mut piece) = (gap.start, loaded.small_piece());
         loop {
             let trials = next..gap.end.min((next + 1).next_multiple_of(piece));
-            let rows = (shared.keep == Keep::Trials).then_some(&mut self.held.rows);
+            let rows = (shared.experiment.keep == Keep::Trials).then_some(&mut self.held.rows);
             let tally = loaded.run(trials.clone(), rows).map_err(|error| {
                 error.about(format_args!(
                     "{}, instance {}",
@@ -205,10 +215,7 @@ impl Worker {
                     scenarios.instance.number
                 ))
             })?;
-            let row = TallyRow { scenario: scenario.id(), first_trial: next, tally };
-            if !self.held.tallies.last_mut().is_some_and(|last| last.try_append(&row)) {
-                self.held.tallies.push(row);
-            }
+            self.held.tallies.push(TallyRow { scenario: scenario.id(), first_trial: next, tally });
             next = trials.end;
             if next == gap.end || self.held.is_full() || began.elapsed() >= OVERDUE {
                 break;

@@ -1,30 +1,12 @@
-//! Makes staged files a part, so that a crash leaves all of it or none.
+//! The second half of a commit. Once a part has its receipt, anyone may move its files in.
 
 use std::path::{Path, PathBuf};
 
 use super::folder::{Folder, PartId, STAGING, Table};
-use super::receipt::Receipt;
-use super::staging::StagedFile;
 use crate::error::Result;
 
-/// The files must be sealed, and the folder's lock held. `replaced` is the part's last generation.
-pub(super) fn publish(
-    folder: &Folder,
-    id: &PartId,
-    receipt: &Receipt,
-    files: Vec<(Table, StagedFile)>,
-    replaced: Option<&PartId>,
-) -> Result<()> {
-    for (table, file) in files {
-        file.rename(&folder.path(id.staged(table)))?;
-    }
-    folder.sync(STAGING);
-    folder.write_atomically(&id.receipt(), receipt.to_text().as_bytes())?;
-    move_in(folder, id, replaced)
-}
-
-/// The second half of a commit. Doing it again does no harm.
-fn move_in(folder: &Folder, id: &PartId, replaced: Option<&PartId>) -> Result<()> {
+/// `replaced` is the part's last generation. Doing it again, or at once with another, does no harm.
+pub(super) fn move_in(folder: &Folder, id: &PartId, replaced: Option<&PartId>) -> Result<()> {
     Table::ALL
         .into_iter()
         .try_for_each(|table| folder.rename(&id.staged(table), &id.file(table)))?;

@@ -17,10 +17,53 @@ const FULL_ROWS: usize = 1 << 15;
 #[derive(Default)]
 pub(crate) struct Draft {
     pub(crate) census: Census,
-    pub(crate) tallies: Vec<TallyRow>,
+    pub(crate) tallies: Tallies,
     /// A row for each scenario of `tallies`. The commit drops those that the folder has.
     pub(crate) scenarios: Vec<RecordBatch>,
+    /// The scenarios that other shards have a share of.
+    pub(crate) split: Vec<u64>,
     pub(super) trials: Option<TableWriter>,
+}
+
+/// Rows of `histograms`, with a measure of the memory that they take.
+#[derive(Default)]
+pub(crate) struct Tallies {
+    rows: Vec<TallyRow>,
+    /// Of all their histograms. One unrecovered trial gives a row `max_rounds` of them.
+    bins: usize,
+}
+
+impl Tallies {
+    const BINS_PER_ROW: usize = 64;
+
+    /// Joins `row` to the last one if it goes on from there.
+    pub(crate) fn push(&mut self, row: TallyRow) {
+        let bins = |rows: &[TallyRow]| rows.last().map_or(0, |row| row.tally.histogram.len());
+        let before = bins(&self.rows);
+        match self.rows.last_mut().is_some_and(|last| last.try_append(&row)) {
+            true => self.bins -= before,
+            false => self.rows.push(row),
+        }
+        self.bins += bins(&self.rows);
+    }
+
+    pub(crate) fn take_from(&mut self, other: &mut Self) {
+        self.rows.append(&mut other.rows);
+        self.bins += std::mem::take(&mut other.bins);
+    }
+
+    /// In usual rows.
+    pub(crate) fn weight(&self) -> usize {
+        self.rows.len().max(self.bins / Self::BINS_PER_ROW)
+    }
+
+    pub(super) fn rows(&self) -> &[TallyRow] {
+        &self.rows
+    }
+
+    pub(super) fn into_rows(self) -> Vec<TallyRow> {
+        self.rows
+    }
 }
 
 impl Draft {
@@ -31,7 +74,7 @@ impl Draft {
     /// 1 when it is time to commit.
     pub(crate) fn fullness(&self) -> f64 {
         (self.trial_bytes() as f64 / FULL_BYTES as f64)
-            .max(self.tallies.len() as f64 / FULL_ROWS as f64)
+            .max(self.tallies.weight() as f64 / FULL_ROWS as f64)
     }
 
     pub(crate) fn trial_bytes(&self) -> u64 {

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::disk::{is_gone, retry_if_stale};
 use crate::error::{Error, Result};
 
 pub(super) const RECEIPTS: &str = "receipts";
@@ -67,11 +68,6 @@ pub(super) struct Folder {
     pub(super) root: PathBuf,
 }
 
-/// Held while the folder is changed or listed. The system releases it when a process dies.
-pub(super) struct Lock {
-    _file: Option<File>,
-}
-
 impl Folder {
     pub(super) fn new(root: &Path) -> Self {
         Self { root: root.to_owned() }
@@ -86,20 +82,9 @@ impl Folder {
             .map_err(|error| Error::unwritable(&self.path(name), error))
     }
 
-    pub(super) fn lock(&self) -> Result<Lock> {
-        let path = self.path(".lock");
-        let file = File::options().create(true).append(true).open(&path);
-        let file = file.map_err(|error| Error::unwritable(&path, error))?;
-        // Some shared file systems have no locks. Work that two processes then both commit is found
-        // by the ledger, and counted once.
-        Ok(Lock { _file: file.lock().is_ok().then_some(file) })
-    }
-
-    /// For a reader, who may have no right to write.
-    pub(super) fn lock_shared(&self) -> Lock {
-        Lock {
-            _file: File::open(self.path(".lock")).ok().filter(|file| file.lock_shared().is_ok()),
-        }
+    /// A whole file, which another process may replace meanwhile.
+    pub(super) fn read(&self, relative: impl AsRef<Path>) -> io::Result<Vec<u8>> {
+        retry_if_stale(|| fs::read(self.path(&relative)))
     }
 
     /// The names in a subfolder, ascending, less hidden ones. A missing subfolder has none.
@@ -108,7 +93,7 @@ impl Folder {
         let name =
             |entry: io::Result<fs::DirEntry>| Ok(entry?.file_name().to_string_lossy().into_owned());
         let mut names: Vec<String> =
-            match fs::read_dir(&path).and_then(|dir| dir.map(name).collect()) {
+            match retry_if_stale(|| fs::read_dir(&path)?.map(name).collect()) {
                 Err(error) if error.kind() == io::ErrorKind::NotFound => Vec::new(),
                 names => names.map_err(|error| Error::unreadable(&path, &error))?,
             };
@@ -135,35 +120,26 @@ impl Folder {
             .or_else(|_| File::open(self.path(part.file(table))))
     }
 
-    /// Replaces a small file, so that it is whole after any crash. Call it with the lock held.
-    pub(super) fn write_atomically(&self, relative: &Path, bytes: &[u8]) -> Result<()> {
-        let path = self.path(relative);
-        let write = || {
-            let mut builder = tempfile::Builder::new();
-            // The usual permissions, not a temporary file's: colleagues read results too.
-            let create = |path: &Path| File::create_new(path);
-            let mut file = builder.prefix("small-").make_in(self.path(STAGING), create)?;
-            file.write_all(bytes)?;
-            file.as_file().sync_data()?;
-            file.persist(&path)?;
-            io::Result::Ok(())
-        };
-        write().map_err(|error| Error::unwritable(&path, error))?;
-        self.sync(relative.parent().unwrap_or(relative));
-        Ok(())
-    }
-
     /// Makes a subfolder's entries outlast a power cut, where the file system can.
     pub(super) fn sync(&self, subfolder: impl AsRef<Path>) {
         let _ = File::open(self.path(subfolder)).and_then(|folder| folder.sync_all());
     }
 
-    /// Moves a file within the folder. One that is not there is no error.
+    pub(super) fn sync_parent(&self, file: &Path) {
+        self.sync(file.parent().unwrap_or(file));
+    }
+
+    /// Moves a file within the folder. One that another process has moved first is no error.
     pub(super) fn rename(&self, from: &Path, to: &Path) -> Result<()> {
         match fs::rename(self.path(from), self.path(to)) {
+            Err(error) if is_gone(&error) && self.has_place_for(to) => Ok(()),
             Err(error) if self.path(from).exists() => Err(Error::unwritable(&self.path(to), error)),
             _ => Ok(()),
         }
+    }
+
+    pub(super) fn has_place_for(&self, file: &Path) -> bool {
+        self.path(file).parent().is_some_and(Path::exists)
     }
 
     /// Takes a file out of the results without deleting it.

@@ -5,12 +5,11 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use super::folder::{DAMAGED, Folder, GRAPHS, RECEIPTS, STAGING, Table};
-use super::manifest;
-use super::staging::Owner;
+use super::{BATCH_FOLDER, manifest};
 use crate::error::{Error, Result};
 
 /// What `farm report` and `farm submit` leave beside the tables.
-const BY_PRODUCTS: [&str; 3] = ["report.html", "summary.txt", "slurm"];
+const BY_PRODUCTS: [&str; 3] = ["report.html", "summary.txt", BATCH_FOLDER];
 
 /// Returns the folder that now holds the results, if there were any. The user's own files stay,
 /// since `root` may well be the folder that they work in.
@@ -19,10 +18,12 @@ pub(crate) fn set_results_aside(root: &Path) -> Result<Option<PathBuf>> {
     if !folder.path(manifest::FILE).exists() && folder.receipts()?.is_empty() {
         return Ok(None);
     }
-    let _lock = folder.lock()?;
-    if Owner::is_any_alive(&folder)? {
+    if folder.has_live_writer()? {
         return Err(Error::failed(format!("another process is writing to {}", root.display()))
-            .fix("wait for it to end or stop it, then use --fresh"));
+            .fix(
+                "wait for it to end or stop it, then use --fresh. One that was killed on another \
+ machine counts as writing for two more minutes",
+            ));
     }
     let mut entries = Vec::new();
     for copy in folder.list(GRAPHS)?.iter().filter(|name| name.ends_with(".parquet")) {

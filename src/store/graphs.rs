@@ -10,6 +10,7 @@ use arrow_array::{ArrayRef, RecordBatch};
 use rustc_hash::FxHashMap;
 
 use super::folder::{Folder, GRAPHS};
+use super::owner::Owner;
 use super::tables::{self, broken};
 use crate::error::{Error, Result};
 use crate::experiment::{Experiment, FileSpec, GraphSpec, StoredGraph};
@@ -19,14 +20,14 @@ fn path_of(file: &FileSpec) -> PathBuf {
     Path::new(GRAPHS).join(format!("{}.parquet", file.graph_hash))
 }
 
-/// Writes each copy that is missing or damaged. Call it with the lock held.
-pub(super) fn save(folder: &Folder, experiment: &Experiment) -> Result<()> {
+/// Writes each copy that is missing or damaged.
+pub(super) fn save(folder: &Folder, owner: &Owner, experiment: &Experiment) -> Result<()> {
     for group in experiment.cells_by_graph() {
         let GraphSpec::File(file) = &experiment.cells[group[0]].graph else { continue };
         if !file.loaded.is_empty() && read(folder, file).is_err() {
             folder.create_subfolder(GRAPHS)?;
             let content = tables::encode(file.loaded.iter().enumerate().flat_map(to_batches))?;
-            folder.write_atomically(&path_of(file), &content.unwrap_or_default())?;
+            owner.write_atomically(&path_of(file), &content.unwrap_or_default())?;
         }
     }
     Ok(())
@@ -73,7 +74,7 @@ fn read(folder: &Folder, file: &FileSpec) -> Result<Arc<[StoredGraph]>> {
     let path = folder.path(path_of(file));
     let decode = || {
         let mut graphs = vec![(Vec::new(), Vec::new()); file.graphs as usize];
-        let content = bytes::Bytes::from(std::fs::read(&path).ok()?);
+        let content = bytes::Bytes::from(folder.read(path_of(file)).ok()?);
         for batch in tables::read(content, None, 0).ok()? {
             let batch = batch.map_err(broken).ok()?;
             let index = batch.column_by_name("graph")?.as_primitive_opt::<Int64Type>()?;

@@ -39,12 +39,7 @@ impl Ledger {
         fingerprint: &str,
         verify_trials: impl Fn(&Receipt) -> bool,
     ) -> Result<(Self, Findings)> {
-        let (parts, strays) = {
-            let _lock = folder.lock_shared();
-            let parts = folder.parts()?;
-            let strays = folder.strays(&parts)?;
-            (parts, strays)
-        };
+        let (parts, strays) = folder.inventory()?;
         let mut findings: Findings = strays.into_iter().map(|damage| (None, damage)).collect();
         let mut ledger = Self::default();
         for id in parts {
@@ -128,17 +123,27 @@ impl Ledger {
 }
 
 impl Folder {
-    /// Files in the tables that no receipt vouches for. A notebook would read them all the same.
-    pub(super) fn strays(&self, parts: &[PartId]) -> Result<Vec<Damage>> {
-        let known: FxHashSet<String> =
-            parts.iter().map(|id| format!("{}.parquet", id.name)).collect();
-        let mut strays = Vec::new();
+    /// The parts, and the files in the tables that no receipt vouches for: a notebook would read
+    /// those all the same.
+    pub(super) fn inventory(&self) -> Result<(Vec<PartId>, Vec<Damage>)> {
+        // A receipt comes before its files, so it is looked for after them.
+        let mut files = Vec::new();
         for table in Table::ALL {
-            for name in self.list(table.name())?.into_iter().filter(|name| !known.contains(name)) {
-                let file = self.path(table.name()).join(name);
-                strays.push(Damage { file, problem: "has no receipt".into() });
+            files.extend(self.list(table.name())?.into_iter().map(|name| (table, name)));
+        }
+        let mut parts = Vec::new();
+        // A listing can miss a receipt that is being replaced by its next generation.
+        for _ in 0..3 {
+            parts = self.parts()?;
+            let known: FxHashSet<String> =
+                parts.iter().map(|id| format!("{}.parquet", id.name)).collect();
+            files.retain(|file| !known.contains(&file.1));
+            if files.is_empty() {
+                break;
             }
         }
-        Ok(strays)
+        let files = files.into_iter().map(|(table, name)| self.path(table.name()).join(name));
+        let strays = files.filter(|file| file.symlink_metadata().is_ok());
+        Ok((parts, strays.map(|file| Damage { file, problem: "has no receipt".into() }).collect()))
     }
 }

@@ -7,8 +7,10 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use super::bid::{Bidder, Stake};
 use super::extents::Extents;
 use super::folder::Folder;
+use super::owner::Owner;
 use super::tables::FORMAT;
 use crate::error::{Error, Result};
 use crate::experiment::{Cell, Experiment, Extent, GraphSpec};
@@ -77,11 +79,18 @@ impl Manifest {
         grown
     }
 
-    pub(super) fn record_growth(&mut self, asked: &Experiment, grown: &Experiment) {
+    /// A shard that lags behind takes nothing back. True if anything is new.
+    pub(super) fn record_growth(&mut self, asked: &Experiment, grown: &Experiment) -> bool {
         let growth = |(from, to): (&Cell, &Cell)| {
-            (from.key(asked.seed).id(), Growth { from: from.extent.clone(), to: to.extent.clone() })
+            let id = from.key(asked.seed).id();
+            let further = self.growth.get(&id).filter(|known| {
+                known.from == from.extent && known.to.shortfall(&to.extent).is_none()
+            });
+            let own = Growth { from: from.extent.clone(), to: to.extent.clone() };
+            (id, further.cloned().unwrap_or(own))
         };
-        self.growth = asked.cells.iter().zip(&grown.cells).map(growth).collect();
+        let growth = asked.cells.iter().zip(&grown.cells).map(growth).collect();
+        std::mem::replace(&mut self.growth, growth) != self.growth
     }
 
     /// For a folder without results, as a rule leaves it that meets an error at once.
@@ -106,7 +115,7 @@ impl Manifest {
             version: Option<String>,
         }
         let path = folder.path(FILE);
-        let bytes = match std::fs::read(&path) {
+        let bytes = match folder.read(FILE) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
             bytes => bytes.map_err(|error| Error::unreadable(&path, &error))?,
         };
@@ -140,10 +149,29 @@ impl Manifest {
         })
     }
 
-    pub(super) fn write(&self, folder: &Folder) -> Result<()> {
-        let text =
-            serde_json::to_string_pretty(self).map_err(|e| Error::failed(e.to_string()))? + "\n";
-        folder.write_atomically(Path::new(FILE), text.as_bytes())
+    /// Stores what `amended` makes of the folder's manifest, if it also says that this is a change.
+    /// It is asked again whenever another process has come between.
+    pub(super) fn amend(
+        folder: &Folder,
+        owner: &Owner,
+        amended: impl Fn() -> Result<(Self, bool)>,
+    ) -> Result<Self> {
+        let mut bidder = Bidder::new(folder, owner);
+        loop {
+            let before = folder.read(FILE).ok();
+            let (manifest, is_changed) = amended()?;
+            let is_as_before = || Ok(folder.read(FILE).ok() == before);
+            if !is_changed
+                || bidder.try_write(
+                    Path::new(FILE),
+                    &to_json(&manifest)?,
+                    Stake::MANIFEST,
+                    is_as_before,
+                )?
+            {
+                return Ok(manifest);
+            }
+        }
     }
 
     /// The settings that all of a folder's results share.
@@ -212,6 +240,11 @@ impl Manifest {
         }
         Ok(())
     }
+}
+
+pub(super) fn to_json(value: &impl Serialize) -> Result<Vec<u8>> {
+    let text = serde_json::to_string_pretty(value).map_err(|e| Error::failed(e.to_string()))?;
+    Ok((text + "\n").into_bytes())
 }
 
 fn not_a_folder(file: &Path) -> Error {

@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use arrow_array::RecordBatch;
+use parquet::file::reader::Length;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::coverage::Coverage;
 use super::folder::{Folder, Table};
 use super::manifest::Manifest;
 use super::results::{Reading, Results, Selected};
-use super::tables::{histograms, scenarios, trials};
+use super::tables::{TrialFile, histograms, scenarios, trials};
 use super::{Census, Damage, Draft, InstanceId, RowGroup, Shard, Store, TallyRow, graphs};
 use crate::error::{Error, Result};
 use crate::experiment::Keep;
@@ -92,13 +93,9 @@ impl<'a> Merger<'a> {
         })?;
 
         if let Some(checked) = part.receipt.files.get(&Table::Trials) {
-            let folder = &self.results.folders[*folder];
-            let path = folder.path(part.id.file(Table::Trials));
-            let file = folder
-                .open(&part.id, Table::Trials)
-                .map_err(|error| Error::unreadable(&path, &error))?;
+            let file = TrialFile::open(&self.results.folders[*folder], &part.id)?;
             // A running process may have grown the file since it was checked.
-            if is_whole && file.metadata().is_ok_and(|now| now.len() == checked.bytes) {
+            if is_whole && file.len() == checked.bytes {
                 trials::copy(&file, self.draft.trial_writer(self.store)?)?;
             } else {
                 let is_wanted = |scenario, trial| wanted.overlaps(scenario, &(trial..trial + 1));
@@ -110,7 +107,7 @@ impl<'a> Merger<'a> {
 
     fn commit(&mut self) -> Result<()> {
         let mut draft = std::mem::take(&mut self.draft);
-        let ids: FxHashSet<u64> = draft.tallies.iter().map(|row| row.scenario).collect();
+        let ids: FxHashSet<u64> = draft.tallies.rows().iter().map(|row| row.scenario).collect();
         let files: FxHashMap<_, _> =
             ids.iter().map(|id| self.homes[id].1).map(|f| (f.as_ptr(), f)).collect();
         let described =

@@ -1,19 +1,23 @@
 //! A results folder: its manifest, its Parquet tables, and the atomic commits that add to them.
 //!
 //! Work is stored in *parts*: one file in each table, and a receipt with their checksums. A part
-//! exists once its receipt does, so a crash leaves all of it or none.
+//! exists once its receipt does, so a crash leaves all of it or none. Nothing relies on a lock.
 
+mod bid;
 mod commit;
 mod coverage;
+mod disk;
 mod draft;
 mod extents;
 mod folder;
 mod fresh;
+mod frozen;
 mod graphs;
 mod inspect;
 mod ledger;
 mod manifest;
 mod merge;
+mod owner;
 mod receipt;
 mod recovery;
 mod results;
@@ -23,9 +27,11 @@ mod tables;
 mod upgrade;
 mod writer;
 
-pub(crate) use draft::Draft;
+pub(crate) use disk::{sync, take_sync_caveat};
+pub(crate) use draft::{Draft, Tallies};
 pub(crate) use extents::Completion;
 pub(crate) use fresh::set_results_aside;
+pub(crate) use frozen::{BATCH_FOLDER, is_frozen, thaw};
 pub(crate) use inspect::inspect;
 pub(crate) use manifest::Manifest;
 pub(crate) use merge::merge;

@@ -10,6 +10,7 @@ use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
+use super::disk::retry_if_stale;
 use super::folder::{Folder, PartId, Table};
 use crate::error::{Error, Result};
 
@@ -189,8 +190,7 @@ impl Folder {
             io::ErrorKind::NotFound => damaged(file, "is missing"),
             _ => Failure::Unreadable(Error::unreadable(&self.path(file), &error)),
         };
-        let text =
-            std::fs::read(self.path(id.receipt())).map_err(|error| failed(id.receipt(), error))?;
+        let text = self.read(id.receipt()).map_err(|error| failed(id.receipt(), error))?;
         let receipt = str::from_utf8(&text).ok().and_then(Receipt::from_text);
         let receipt =
             receipt.ok_or_else(|| damaged(id.receipt(), "does not match its checksum"))?;
@@ -220,7 +220,7 @@ impl Folder {
                 }
                 Ok(Checksum::new(bytes, hasher.digest()))
             };
-            let found = { read }().map_err(|error| failed(id.file(table), error))?;
+            let found = retry_if_stale(read).map_err(|error| failed(id.file(table), error))?;
             if found.bytes != stored.bytes {
                 let problem = format!("has {} bytes and should have {}", found.bytes, stored.bytes);
                 return Err(damaged(id.file(table), &problem));

@@ -4,31 +4,34 @@ use super::commit::finish_commits;
 use super::folder::{Folder, RECEIPTS, STAGING, Table};
 use super::ledger::Findings;
 use super::manifest::{ELSEWHERE, Manifest};
+use super::owner::Owner;
 use super::receipt::{Damage, FOREIGN};
-use super::staging::Owner;
 use super::{graphs, upgrade};
 use crate::error::{Error, Result};
 use crate::experiment::Keep;
 
 /// Also gives the folder's format. That stays as it is, until a cell needs the columns of a newer one.
 pub(super) fn prepare(folder: &Folder, wanted: &Manifest) -> Result<(Owner, u64)> {
-    // Once before anything is written, and again under the lock.
+    // A refusal comes before anything is written.
     combined(folder, wanted)?;
-    folder.create_subfolder(STAGING)?;
-    let _lock = folder.lock()?;
-    let (manifest, is_changed) = combined(folder, wanted)?;
     let kept = |table: &Table| *table != Table::Trials || wanted.experiment.keep == Keep::Trials;
-    for name in Table::ALL.into_iter().filter(kept).map(Table::name).chain([RECEIPTS]) {
+    for name in Table::ALL.into_iter().filter(kept).map(Table::name).chain([RECEIPTS, STAGING]) {
         folder.create_subfolder(name)?;
     }
+    // Listed before the commits are finished: whoever is dead by now has no receipt to come.
+    let abandoned = folder.abandoned()?;
     finish_commits(folder)?;
-    Owner::clear_abandoned(folder)?;
-    graphs::save(folder, &wanted.experiment)?;
-    if is_changed {
-        manifest.write(folder)?;
-    }
-    let owner = Owner::new(folder)?;
+    let mut owner = Owner::new(folder);
+    graphs::save(folder, &owner, &wanted.experiment)?;
+    let manifest = Manifest::amend(folder, &owner, || combined(folder, wanted))?;
+    owner.claim()?;
     upgrade::parts(folder, &manifest, &owner)?;
+    if !abandoned.is_empty() {
+        // Another process may be upgrading a dead one's part, under that part's name.
+        finish_commits(folder)?;
+        // A leftover costs only space, so failing to delete it stops nothing.
+        abandoned.iter().for_each(|file| _ = std::fs::remove_file(file));
+    }
     Ok((owner, manifest.format))
 }
 
@@ -42,7 +45,7 @@ pub(super) fn combined(folder: &Folder, wanted: &Manifest) -> Result<(Manifest, 
         return Ok((manifest, true));
     };
     let mut manifest = stored.clone();
-    if folder.receipts()?.is_empty() && !Owner::is_any_alive(folder)? {
+    if folder.receipts()?.is_empty() && !folder.has_live_writer()? {
         manifest.forget_changed_rules(&wanted.experiment);
     }
     manifest.absorb(wanted).map_err(about_folder)?;
@@ -55,8 +58,8 @@ pub(super) fn combined(folder: &Folder, wanted: &Manifest) -> Result<(Manifest, 
 
 /// A folder with no manifest may hold our own parts, whose manifest was lost, but no one else's.
 fn format_of_parts(folder: &Folder, wanted: &Manifest) -> Result<u64> {
-    let (parts, mut format) = (folder.parts()?, None);
-    let mut problems = if parts.is_empty() { folder.strays(&parts)? } else { Vec::new() };
+    let ((parts, strays), mut format) = (folder.inventory()?, None);
+    let mut problems = if parts.is_empty() { strays } else { Vec::new() };
     for id in &parts {
         match folder.read_part(id, &wanted.fingerprint(), |_| false)? {
             Ok(part) => format = format.max(Some(part.receipt.format)),
@@ -74,11 +77,11 @@ fn format_of_parts(folder: &Folder, wanted: &Manifest) -> Result<u64> {
     }
 }
 
-pub(super) fn set_aside(folder: &Folder, findings: Findings) -> Result<Vec<Damage>> {
-    if findings.is_empty() {
-        return Ok(Vec::new());
-    }
-    let _lock = folder.lock()?;
+/// The files of a running process stay: another machine may see its latest commit late or in part.
+pub(super) fn set_aside(folder: &Folder, mut findings: Findings) -> Result<Vec<Damage>> {
+    findings.retain(|(_, damage)| {
+        !folder.is_owner_alive(&damage.file.file_name().unwrap_or_default().to_string_lossy())
+    });
     for (part, damage) in &findings {
         let files = match part {
             // The receipt goes last: without it the files would be strays, and still be read.

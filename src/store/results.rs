@@ -12,7 +12,7 @@ use super::folder::{Folder, Table};
 use super::manifest::Manifest;
 use super::receipt::{Census, Damage, Part};
 use super::scope::Scope;
-use super::tables::{histograms, scenarios};
+use super::tables::{TrialFile, histograms, scenarios};
 use super::{TallyRow, graphs};
 use crate::engine::{Backend, Rows, Simulator};
 use crate::error::{Error, Result};
@@ -84,12 +84,8 @@ impl Results {
         let folders: Vec<Folder> = roots.iter().map(|root| Folder::new(root)).collect();
         let (mut parts, mut damaged, mut joint) = (Vec::new(), Vec::new(), None::<Manifest>);
         for (index, folder) in folders.iter().enumerate() {
-            let (manifest, ids) = {
-                let _lock = folder.lock_shared();
-                let (manifest, ids) = (Manifest::require(folder)?, folder.parts()?);
-                damaged.extend(folder.strays(&ids)?);
-                (manifest, ids)
-            };
+            let (manifest, (ids, strays)) = (Manifest::require(folder)?, folder.inventory()?);
+            damaged.extend(strays);
             for id in ids {
                 match folder.read_part(&id, &manifest.fingerprint(), |_| verify_trials)? {
                     Ok(part) => parts.push(Selected { folder: index, part, counts: Vec::new() }),
@@ -240,11 +236,7 @@ impl Results {
     }
 
     /// The trial file, if any, of the part that holds this trial. `None` if it is not stored.
-    pub(crate) fn holder_of(
-        &self,
-        scenario: u64,
-        trial: u64,
-    ) -> Result<Option<Option<std::fs::File>>> {
+    pub(crate) fn holder_of(&self, scenario: u64, trial: u64) -> Result<Option<Option<TrialFile>>> {
         for Selected { folder, part, .. } in &self.parts {
             let Some(file) = &part.histograms else { continue };
             if histograms::read_ranges(file, 0)?
@@ -258,7 +250,8 @@ impl Results {
                     return Err(Error::failed(damage.to_string())
                         .fix("run the experiment again to mend it"));
                 }
-                return Ok(Some(folder.open(&part.id, Table::Trials).ok()));
+                let has_rows = part.receipt.files.contains_key(&Table::Trials);
+                return has_rows.then(|| TrialFile::open(folder, &part.id)).transpose().map(Some);
             }
         }
         Ok(None)

@@ -1,14 +1,15 @@
 //! Gives a folder of format 1 the newer columns, since all files of a table share one schema.
 //!
 //! The manifest changes first. Then each part is replaced by its next generation, in a commit of its
-//! own, so the next run finishes an upgrade that a crash has cut short.
+//! own, so the next run finishes an upgrade that a crash has cut short. Processes that upgrade a
+//! part at the same time write the same files.
 
-use super::commit::publish;
-use super::folder::{Folder, PartId, Table};
+use super::commit::move_in;
+use super::folder::{Folder, PartId, STAGING, Table};
 use super::manifest::Manifest;
+use super::owner::Owner;
 use super::receipt::{Part, Receipt};
-use super::staging::Owner;
-use super::tables::{FORMAT, TableWriter, histograms, scenarios, trials};
+use super::tables::{FORMAT, TableWriter, TrialFile, histograms, scenarios, trials};
 use crate::error::{Error, Result};
 
 /// Raises the manifest's format if its cells need that.
@@ -18,7 +19,7 @@ pub(super) fn if_needed(folder: &Folder, manifest: &mut Manifest) -> Result<()> 
     }
     // A shard that started at the same time may have raised it since the manifest was read.
     let is_old = || matches!(Manifest::read(folder), Ok(Some(now)) if now.format < FORMAT);
-    if Owner::is_any_alive(folder)? && is_old() {
+    if folder.has_live_writer()? && is_old() {
         return Err(Error::input(
             "daemons and parameters need new columns, and another run is writing the old ones",
         )
@@ -28,15 +29,22 @@ pub(super) fn if_needed(folder: &Folder, manifest: &mut Manifest) -> Result<()> 
     Ok(())
 }
 
-/// Brings every part to the manifest's format. Call it with the lock held.
+/// Brings every part to the manifest's format.
 pub(super) fn parts(folder: &Folder, manifest: &Manifest, owner: &Owner) -> Result<()> {
-    for id in folder.parts()? {
-        let text = std::fs::read_to_string(folder.path(id.receipt())).unwrap_or_default();
+    if manifest.format < FORMAT {
+        return Ok(());
+    }
+    let is_old = |id: &PartId| {
+        let text = String::from_utf8(folder.read(id.receipt()).unwrap_or_default());
+        text.ok().and_then(|text| Receipt::from_text(&text)).is_some_and(|r| r.format < FORMAT)
+    };
+    for id in folder.parts()?.iter().filter(|id| is_old(id)) {
         // A damaged part stays as it is, to be set aside.
-        if Receipt::from_text(&text).is_some_and(|receipt| receipt.format < manifest.format)
-            && let Ok(part) = folder.read_part(&id, &manifest.fingerprint(), |_| true)?
+        if let Ok(part) = folder.read_part(id, &manifest.fingerprint(), |_| true)?
+            && part.receipt.format < FORMAT
         {
-            rewrite(folder, part, owner)?;
+            // A failure is none if another process has replaced the part under our hands.
+            rewrite(folder, part, owner).or_else(|e| if is_old(id) { Err(e) } else { Ok(()) })?;
         }
     }
     Ok(())
@@ -60,17 +68,23 @@ fn rewrite(folder: &Folder, part: Part, owner: &Owner) -> Result<()> {
         );
     }
     if receipt.files.contains_key(&Table::Trials) {
-        let old = folder.open(&id, Table::Trials);
-        let old =
-            old.map_err(|error| Error::unreadable(&folder.path(id.file(Table::Trials)), &error))?;
+        let old = TrialFile::open(folder, &id)?;
         let mut writer = TableWriter::new(owner.stage()?, trials::schema(FORMAT))?;
         trials::copy(&old, &mut writer)?;
         files.push((Table::Trials, writer.finish()?));
     }
-    for (table, file) in &files {
-        receipt.files.insert(*table, file.seal()?);
+    let next = PartId { generation: id.generation + 1, ..id.clone() };
+    for (table, mut file) in files {
+        receipt.files.insert(table, file.seal()?);
+        file.move_to(folder.path(next.staged(table)))?;
+        file.keep();
+    }
+    // The part's maker may have died while it staged a generation of this number.
+    for table in Table::ALL.into_iter().filter(|table| !receipt.files.contains_key(table)) {
+        let _ = std::fs::remove_file(folder.path(next.staged(table)));
     }
     receipt.format = FORMAT;
-    let next = PartId { generation: id.generation + 1, ..id.clone() };
-    publish(folder, &next, &receipt, files, Some(&id))
+    folder.sync(STAGING);
+    owner.write_atomically(&next.receipt(), receipt.to_text().as_bytes())?;
+    move_in(folder, &next, Some(&id))
 }

@@ -2,7 +2,6 @@
 
 use std::collections::HashSet;
 use std::fs::{self, File};
-use std::io::{BufRead, BufReader, Read};
 use std::process::Command;
 use std::time::Instant;
 
@@ -12,9 +11,9 @@ use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
-use rustix::process::{Pid, Signal, kill_process};
+use rustix::process::Signal;
 
-use crate::desk::{Desk, FARM, Printed, is_part_of, list};
+use crate::desk::{Desk, FARM, Printed, Running, is_part_of, list};
 
 /// So many scenarios that a run of about a second commits several times.
 const MANY_COMMITS: &str = "graph = { family = 'udg', n = 5000, avg_degree = 8, instances = 40 }\n\
@@ -76,15 +75,10 @@ fn a_signal_commits_what_is_done_and_says_how_to_resume() {
     );
     let mut stored = Vec::new();
     for (signal, status) in [(Signal::INT, 130), (Signal::TERM, 143)] {
-        let mut child = desk.command("run experiment.toml --out out").spawn().unwrap();
-        let (mut log, mut told) = (BufReader::new(child.stderr.take().unwrap()), String::new());
-        while !told.contains(" left") {
-            assert_ne!(log.read_line(&mut told).unwrap(), 0, "{told}");
-        }
-        kill_process(Pid::from_child(&child), signal).unwrap();
-        log.read_to_string(&mut told).unwrap();
-        assert_eq!(child.wait().unwrap().code(), Some(status), "{told}");
-        assert!(told.contains("to resume") && told.contains("run experiment.toml --out out"));
+        let mut run = Running::start(&mut desk.command("run experiment.toml --out out"));
+        run.wait_for(" left");
+        run.signal(signal);
+        run.ends_with(status).assert_says(&["to resume", "run experiment.toml --out out"]);
         let trials = desk.trials("out");
         assert!(trials.len() > stored.len() && is_part_of(&stored, &trials));
         stored = trials;

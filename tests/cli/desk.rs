@@ -2,14 +2,19 @@
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader};
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::{Duration, Instant};
 
 use arrow_array::Array;
 use arrow_array::cast::AsArray;
 use arrow_array::types::Int64Type;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 use parquet::file::reader::SerializedFileReader;
+use rustix::process::{Pid, Signal, kill_process, kill_process_group};
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -177,6 +182,74 @@ impl Printed {
     #[track_caller]
     pub fn assert_says(&self, parts: &[&str]) {
         assert!(parts.iter().all(|part| self.err.contains(part)), "{parts:?} in: {}", self.err);
+    }
+}
+
+/// A process that is watched through its standard error, and killed if the test ends first.
+pub struct Running {
+    child: Child,
+    lines: Receiver<String>,
+    told: String,
+}
+
+impl Running {
+    /// Turns a hang into a failure. No test comes near it.
+    const PATIENCE: Duration = Duration::from_secs(45);
+
+    pub fn start(command: &mut Command) -> Self {
+        let (mut child, (sender, lines)) =
+            (command.process_group(0).spawn().unwrap(), mpsc::channel());
+        let log = BufReader::new(child.stderr.take().unwrap());
+        std::thread::spawn(move || {
+            log.lines().map_while(Result::ok).try_for_each(|l| sender.send(l))
+        });
+        Self { child, lines, told: String::new() }
+    }
+
+    /// `None` once it has ended.
+    #[track_caller]
+    fn next_line(&mut self, since: Instant) -> Option<String> {
+        let line = self.lines.recv_timeout(Self::PATIENCE.saturating_sub(since.elapsed()));
+        assert_ne!(line, Err(RecvTimeoutError::Timeout), "{}", self.told);
+        line.ok().inspect(|line| self.told += &format!("{line}\n"))
+    }
+
+    #[track_caller]
+    pub fn wait_for(&mut self, words: &str) {
+        self.wait_for_any(&[words]);
+    }
+
+    #[track_caller]
+    pub fn wait_for_any(&mut self, choices: &[&str]) {
+        let since = Instant::now();
+        while let Some(line) = self.next_line(since) {
+            if choices.iter().any(|words| line.contains(words)) {
+                return;
+            }
+        }
+        panic!("it ended without {choices:?}: {}", self.told);
+    }
+
+    pub fn signal(&self, signal: Signal) {
+        kill_process(Pid::from_child(&self.child), signal).unwrap();
+    }
+
+    #[track_caller]
+    pub fn ends_with(mut self, status: i32) -> Printed {
+        let since = Instant::now();
+        while self.next_line(since).is_some() {}
+        let out = io::read_to_string(self.child.stdout.take().unwrap()).unwrap();
+        assert_eq!(self.child.wait().unwrap().code(), Some(status), "{}", self.told);
+        Printed { out, err: std::mem::take(&mut self.told) }
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        if self.child.try_wait().is_ok_and(|status| status.is_none()) {
+            let _ = kill_process_group(Pid::from_child(&self.child), Signal::KILL);
+            let _ = self.child.wait();
+        }
     }
 }
 

@@ -1,11 +1,9 @@
 //! Changing one's mind: edited files, `--set` and `--fresh`.
 
-use std::io::{BufRead, BufReader, Read};
-
-use rustix::process::{Pid, Signal, kill_process};
+use rustix::process::Signal;
 use serde_json::Value;
 
-use crate::desk::{Desk, Trial, list};
+use crate::desk::{Desk, Running, Trial, list};
 
 /// So few nodes that the sites of different kinds coincide on some instances and not on others.
 fn experiment(degrees: &str, instances: u32, fault: &str) -> String {
@@ -146,17 +144,12 @@ fn fresh_spares_a_running_process_and_is_no_part_of_resuming() {
     let desk = Desk::with(
         "engine = 'reference'\ngraph = { family = 'cycle', n = 2000 }\nfault = { sites = 1, repeats = 1e10 }",
     );
-    let mut child = desk.command("run experiment.toml --fresh --out out").spawn().unwrap();
-    let (mut log, mut told) = (BufReader::new(child.stderr.take().unwrap()), String::new());
-    while !told.contains(" left") {
-        assert_ne!(log.read_line(&mut told).unwrap(), 0, "{told}");
-    }
-    let rival =
-        desk.command("run experiment.toml --set fault.repeats=1 --fresh --out out").output();
-    kill_process(Pid::from_child(&child), Signal::INT).unwrap();
-    log.read_to_string(&mut told).unwrap();
-    child.wait().unwrap();
-    assert!(String::from_utf8_lossy(&rival.unwrap().stderr).contains("another process is writing"));
+    let mut run = Running::start(&mut desk.command("run experiment.toml --fresh --out out"));
+    run.wait_for(" left");
+    let rival = desk.farm("run experiment.toml --set fault.repeats=1 --fresh --out out", 1);
+    rival.assert_says(&["another process is writing"]);
+    run.signal(Signal::INT);
+    let told = run.ends_with(130).err;
     assert!(told.contains("run experiment.toml --out out") && !desk.path("out.old-1").exists());
 }
 

@@ -10,10 +10,17 @@ mod exact;
 mod exports;
 mod folders;
 mod graph_files;
+#[cfg(target_os = "linux")]
+mod memory;
 mod rules;
 mod runs;
 mod shards;
+#[cfg(target_os = "linux")]
+mod shared_folders;
+#[cfg(target_os = "linux")]
+mod shim;
 mod statistics;
 mod stored_formats;
 mod submit;
 mod views;
+mod waiting;

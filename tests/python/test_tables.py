@@ -1,4 +1,4 @@
-"""pandas, polars and DuckDB get the summary's numbers from the Parquet files."""
+"""pandas with either engine, polars and DuckDB get the summary's numbers from the Parquet files."""
 
 import duckdb
 import nbclient
@@ -22,12 +22,28 @@ fault = { kind = ["memory", "arbitrary"], sites = "all", repeats = 131 }
 """
 
 
-def with_pandas(results):
-    scenarios = pd.read_parquet(results / "scenarios")
+# Rounds on both sides of 255, with many trials unrecovered.
+SLOW = """
+algorithm = "herman"
+daemon = ["synchronous", "distributed"]
+max_rounds = 400
+graph = { family = "cycle", n = [3, 61] }
+fault = { kind = "arbitrary", repeats = REPEATS }
+"""
+
+
+def with_pandas(results, engine="pyarrow"):
+    scenarios = pd.read_parquet(results / "scenarios", engine)
     scenarios = scenarios[["scenario", *KEYS]].astype(dict.fromkeys(KEYS, "category"))
-    cells = pd.read_parquet(results / "trials").merge(scenarios).groupby(KEYS, observed=True)
+    cells = (
+        pd.read_parquet(results / "trials", engine).merge(scenarios).groupby(KEYS, observed=True)
+    )
     counts = cells.agg(trials=("trial", "count"), recovered=("recovered", "sum"))
     return counts.join(cells[METRICS].mean()).reset_index().to_numpy().tolist()
+
+
+def with_fastparquet(results):
+    return with_pandas(results, "fastparquet")
 
 
 def with_polars(results):
@@ -46,6 +62,9 @@ def with_duckdb(results):
     """).fetchall()
 
 
+READERS = [with_pandas, with_fastparquet, with_polars, with_duckdb]
+
+
 def assert_reads_the_summary(read, results):
     cells = summary_of(results)["cells"]
     found = {tuple(row[:3]): row[3:] for row in read(results)}
@@ -57,18 +76,38 @@ def assert_reads_the_summary(read, results):
         np.testing.assert_allclose(row, expected, rtol=1e-12)
 
 
-@pytest.mark.parametrize("read", [with_pandas, with_polars, with_duckdb])
+@pytest.mark.parametrize("read", READERS)
 def test_the_main_job(read, results_of):
     assert_reads_the_summary(read, results_of("udg_sweep"))
 
 
-@pytest.mark.parametrize("read", [with_pandas, with_polars, with_duckdb])
+@pytest.mark.parametrize("read", READERS)
 def test_every_kind_of_page_in_several_files(read, tmp_path):
     (tmp_path / "awkward.toml").write_text(AWKWARD)
     for shard in ["0/2", "1/2"]:
         farm("run", tmp_path / "awkward.toml", "--out", tmp_path / "out", "--shard", shard)
     assert any(cell["unrecovered"] for cell in summary_of(tmp_path / "out")["cells"])
     assert_reads_the_summary(read, tmp_path / "out")
+
+
+@pytest.mark.parametrize("repeats", [1, 129, 1025])
+def test_fastparquet_reads_each_row_as_pyarrow_does(repeats, tmp_path):
+    (tmp_path / "slow.toml").write_text(SLOW.replace("REPEATS", str(repeats)))
+    farm("run", tmp_path / "slow.toml", "--out", tmp_path / "out")
+
+    def rows(table, engine):
+        frame = pd.read_parquet(tmp_path / "out" / table, engine)
+        return {name: [plain(value) for value in frame[name]] for name in frame}
+
+    def plain(value):
+        return list(value) if np.ndim(value) else None if pd.isna(value) else value
+
+    for table in ["trials", "scenarios", "histograms"]:
+        assert rows(table, "fastparquet") == rows(table, "pyarrow"), table
+    trials = pd.read_parquet(tmp_path / "out/trials", "fastparquet")
+    assert (trials.recovered | (trials.rounds == 400)).all()
+    if repeats > 1:
+        assert trials.rounds[trials.recovered].max() > 255 and not trials.recovered.all()
 
 
 def test_quantiles_and_variance(results_of):

@@ -40,9 +40,9 @@ def queue(*options):
     return output("squeue", "--noheader", "--array", "--format=%i", *options).split()
 
 
-@pytest.fixture
-def cluster(monkeypatch):
-    with tempfile.TemporaryDirectory() as folder:
+@pytest.fixture(scope="module")
+def cluster():
+    with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as monkeypatch:
         for name in ["state", "spool"]:
             Path(folder, name).mkdir()
         template = Path(__file__).with_name("slurm.conf").read_text()
@@ -108,3 +108,39 @@ def test_four_shards_survive_a_requeue_and_a_time_limit(cluster, tmp_path):
     for table in ["trials", "scenarios"]:
         assert rows(out, table) == rows(tmp_path / "local", table)
     assert (out / "summary.txt").read_text() == farm("summarize", tmp_path / "local")
+
+
+def test_a_quiet_throttled_array_runs_the_experiment_as_it_was_submitted(
+    cluster, tmp_path, monkeypatch
+):
+    experiment, out = tmp_path / "night.toml", tmp_path / "out"
+    experiment.write_text('algorithm = "mine.rule"\ngraph = { family = "file", path = "net.txt" }')
+    (tmp_path / "mine.rule").write_text(farm("rules", "a3"))
+    (tmp_path / "net.txt").write_text("a b\nb c\nc d\n")
+    farm("run", experiment, "--out", tmp_path / "local")
+    monkeypatch.setenv("SBATCH_ARRAY_INX", "0-1")
+    words = ["--quiet", "--array=0-2%1", "--hold"]
+    submitted = farm("submit", experiment, "--shards", 3, "--out", out, "--", *words)
+    array, summary = re.search(r"as jobs (\d+) (\d+)", submitted).groups()
+    assert sorted(queue()) == sorted([f"{array}_0", f"{array}_1", f"{array}_2", summary])
+    assert "ArrayTaskThrottle=1" in output("scontrol", "show", "job", array)
+
+    experiment.write_text("seed = 2")
+    (tmp_path / "mine.rule").write_text("not a rule")
+    (tmp_path / "net.txt").unlink()
+    output("scontrol", "release", array)
+    wait_until(lambda: not queue(), "the jobs to end")
+    for table in ["trials", "scenarios"]:
+        assert rows(out, table) == rows(tmp_path / "local", table)
+    assert (out / "summary.txt").read_text() == farm("summarize", tmp_path / "local")
+
+
+def test_what_sbatch_says_of_a_test_and_of_too_many_shards(cluster, tmp_path):
+    (tmp_path / "night.toml").write_text(EXPERIMENT)
+    submit = ["submit", tmp_path / "night.toml", "--out", tmp_path / "out"]
+    tested = farm(*submit, "--shards", 4, "--max-running", 2, "--", "--test-only")
+    assert "to start at" in tested and not (tmp_path / "out").exists()
+    command = [os.environ["FARM"], *submit, "--shards", "1002"]
+    refused = subprocess.run(command, capture_output=True, text=True)
+    assert refused.returncode == 1 and "--shards 1001 or fewer" in refused.stderr
+    assert not queue()

@@ -27,6 +27,7 @@ use crate::model::{Algorithms, Daemon};
 const MAX_FILE_BYTES: u64 = 64 << 20;
 const MAX_ROUNDS: u64 = 10_000_000;
 
+#[derive(Clone)]
 pub(crate) struct Parsed {
     pub(crate) experiment: Experiment,
     /// What the user should hear: combinations left out, assumptions about graph files.

@@ -7,7 +7,8 @@ mod positions;
 mod sparse;
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
@@ -30,18 +31,53 @@ pub(crate) struct IndependentDegrees {
 
 impl IndependentDegrees {
     pub(crate) fn of(graph: &Graph) -> Self {
-        const NODES_PER_TASK: usize = 128;
-        let cliques = Cliques::default();
-        let order = graph.nodes_by_locality();
-        let bounds_at = |search: &mut Search<'_>, &node: &Node| {
-            let upper = search.run(node);
-            Bounds { found: search.set.len() as u32, upper }
-        };
-        let tasks = order.par_iter().with_max_len(NODES_PER_TASK);
-        let in_order: Vec<Bounds> =
-            tasks.map_init(|| Search::new(graph, &cliques), bounds_at).collect();
+        Self::counting(graph, &AtomicU64::default())
+    }
+
+    /// Adds to `searched` as nodes are done, for another thread to show.
+    pub(crate) fn counting(graph: &Graph, searched: &AtomicU64) -> Self {
+        // A node of a dense graph takes long, and one of a sparse graph less than a count of it.
+        let average_degree = 2 * graph.edge_count() / u64::from(graph.node_count().max(1));
+        let nodes_per_task = (4096 / average_degree.max(1)).clamp(1, 128) as usize;
+        let (cliques, order) = (Cliques::default(), graph.nodes_by_locality());
+        let mut in_order = vec![Bounds::default(); order.len()];
+        let tasks = order.par_chunks(nodes_per_task).zip(in_order.par_chunks_mut(nodes_per_task));
+        tasks.with_max_len(1).for_each(|(nodes, bounds)| {
+            let mut search = Search::new(graph, &cliques);
+            nodes.iter().zip(bounds).for_each(|(&node, bounds)| *bounds = search.bounds(node));
+            searched.fetch_add(nodes.len() as u64, Relaxed);
+        });
         let mut of_node = vec![Bounds::default(); order.len()];
         order.iter().zip(in_order).for_each(|(&node, bounds)| of_node[node as usize] = bounds);
+        Self::new(of_node, order, cliques)
+    }
+
+    /// For an estimate only: 0 at the nodes that `time` does not reach. Also gives the seconds that
+    /// all would take, with the steps that each gets in a graph of `nodes`.
+    pub(crate) fn of_sample(graph: &Graph, nodes: u64, time: Duration) -> (Self, f64) {
+        let (cliques, count) = (Cliques::default(), u64::from(graph.node_count()));
+        let mut search =
+            Search { steps_per_node: steps_per_node(nodes), ..Search::new(graph, &cliques) };
+        let (mut of_node, began) = (vec![Bounds::default(); count as usize], Instant::now());
+        let order = graph.nodes_by_locality();
+        // One hub can cost as much as all the other nodes.
+        let hub = graph.nodes().max_by_key(|&node| graph.degree(node));
+        hub.into_iter().for_each(|hub| of_node[hub as usize] = search.bounds(hub));
+        let (once, began, mut sampled) = (began.elapsed(), Instant::now(), 0.0f64);
+        // A prime above any count, so that the steps meet each node once.
+        let scattered = (0..count).map(|step| (step * 2_654_435_761 % count) as Node);
+        for node in scattered.filter(|&node| Some(node) != hub) {
+            of_node[node as usize] = search.bounds(node);
+            sampled += 1.0;
+            if began.elapsed() > time {
+                break;
+            }
+        }
+        let others = began.elapsed().as_secs_f64() * count as f64 / sampled.max(1.0);
+        (Self::new(of_node, order, cliques), once.as_secs_f64() + others)
+    }
+
+    fn new(of_node: Vec<Bounds>, order: Vec<Node>, cliques: Cliques) -> Self {
         let max = of_node.iter().fold(Bounds::default(), |max, node| Bounds {
             found: max.found.max(node.found),
             upper: max.upper.max(node.upper),
@@ -90,6 +126,10 @@ impl IndependentDegrees {
 /// A partition of the whole graph into cliques, made when a large neighbourhood first asks.
 type Cliques = OnceLock<Vec<u32>>;
 
+fn steps_per_node(nodes: u64) -> u64 {
+    (2_000_000_000 / nodes.max(1)).clamp(20_000, 20_000_000)
+}
+
 struct Search<'a> {
     graph: &'a Graph,
     cliques: &'a Cliques,
@@ -103,10 +143,14 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn new(graph: &'a Graph, cliques: &'a Cliques) -> Self {
-        let share = 2_000_000_000 / u64::from(graph.node_count().max(1));
-        let steps_per_node = share.clamp(20_000, 20_000_000);
+        let steps_per_node = steps_per_node(graph.node_count().into());
         let (positions, bits, small) = Default::default();
         Self { graph, cliques, steps_per_node, positions, bits, set: Vec::new(), small }
+    }
+
+    fn bounds(&mut self, node: Node) -> Bounds {
+        let upper = self.run(node);
+        Bounds { found: self.set.len() as u32, upper }
     }
 
     /// Fills `set` for `node` and returns the upper bound.

@@ -28,7 +28,7 @@ pub(super) fn put_run(out: &mut Vec<u8>, value: u64, length: usize, width: u8) {
     }
 }
 
-/// Runs of true and false, behind their length in bytes: definition levels, or a boolean page.
+/// Runs of true and false, behind their length in bytes: definition levels.
 pub(super) fn put_flag_runs(out: &mut Vec<u8>, runs: impl Iterator<Item = (bool, usize)>) {
     let start = out.len();
     out.extend([0; 4]);

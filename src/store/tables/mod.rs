@@ -3,6 +3,7 @@
 mod encoding;
 pub(super) mod histograms;
 pub(crate) mod scenarios;
+mod trial_file;
 pub(super) mod trials;
 
 use std::fs::File;
@@ -26,6 +27,7 @@ use parquet::file::reader::ChunkReader;
 use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
 use parquet::schema::types::TypePtr;
 
+pub(crate) use self::trial_file::TrialFile;
 use super::staging::StagedFile;
 use crate::error::{Error, Result};
 
@@ -131,7 +133,7 @@ impl TableWriter {
     /// `last` makes that for so many rows.
     fn append_file(
         &mut self,
-        file: &File,
+        file: &impl ChunkReader,
         last: impl Fn(usize) -> Result<Option<Chunk>>,
     ) -> Result<()> {
         let metadata = ParquetMetaDataReader::new().parse_and_finish(file).map_err(broken)?;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use arrow_array::{
     Array, ArrayRef, BooleanArray, Float64Array, Int64Array, RecordBatch, StringArray,
 };
+use arrow_select::concat::concat_batches;
 use arrow_select::filter::filter_record_batch;
 use bytes::Bytes;
 use rustc_hash::FxHashSet;
@@ -62,6 +63,10 @@ impl ScenarioRow {
             }
         });
         Self { id: scenario.id(), engine, site }
+    }
+
+    pub(crate) fn id(&self) -> u64 {
+        self.id
     }
 }
 
@@ -153,6 +158,14 @@ pub(crate) fn to_batch(among: &Scenarios<'_>, cell_id: u64, rows: &[ScenarioRow]
         ("engine", Arc::new(StringArray::from_iter_values(engines)), false),
     ]);
     batch(columns)
+}
+
+/// Makes one batch of many. Each costs some 15 kB, however few its rows.
+pub(crate) fn join(batches: Vec<RecordBatch>) -> Result<Option<RecordBatch>> {
+    batches
+        .first()
+        .map(|first| concat_batches(first.schema_ref(), &batches).map_err(broken))
+        .transpose()
 }
 
 fn keep_rows(batch: &RecordBatch, mut wanted: impl FnMut(u64) -> bool) -> Result<RecordBatch> {

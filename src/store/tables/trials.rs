@@ -1,12 +1,11 @@
 //! The `trials` table: one row for each trial.
 
-use std::fs::File;
 use std::sync::{Arc, LazyLock};
 
 use arrow_array::Array;
 use arrow_array::cast::AsArray;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
-use parquet::basic::Encoding;
+use parquet::basic::{Compression, Encoding};
 use parquet::column::page::{CompressedPage, Page, PageWriter};
 use parquet::column::writer::ColumnWriterImpl;
 use parquet::data_type::Int64Type;
@@ -20,7 +19,7 @@ use parquet::schema::parser::parse_message_type;
 use parquet::schema::types::{SchemaDescriptor, TypePtr};
 
 use super::encoding::{bit_width, put_counting, put_flag_runs, put_indices, put_run};
-use super::{Chunk, FORMAT, TableWriter, broken, column};
+use super::{Chunk, FORMAT, TableWriter, TrialFile, broken, column};
 use crate::engine::{Column, Rows, Run};
 use crate::error::Result;
 use crate::model::Outcome;
@@ -50,7 +49,7 @@ pub(in crate::store) fn schema(format: u64) -> TypePtr {
 }
 
 /// Copies every row group, without decoding it, from a file of any format.
-pub(in crate::store) fn copy(file: &File, writer: &mut TableWriter) -> Result<()> {
+pub(in crate::store) fn copy(file: &TrialFile, writer: &mut TableWriter) -> Result<()> {
     writer.append_file(file, |rows| {
         let no_steps = count_chunk(STEPS, &Column::default(), Some(&[(false, rows)]));
         no_steps.map(Some).map_err(broken)
@@ -112,14 +111,30 @@ fn dictionary_page(values: impl Iterator<Item = u64>) -> Page {
 }
 
 fn chunk(index: usize, pages: Vec<Page>, statistics: Option<Statistics>) -> ParquetResult<Chunk> {
-    let size: usize = pages.iter().map(|page| page.buffer().len() + 40).sum();
+    let as_it_is = |page: Page| {
+        let length = page.buffer().len();
+        CompressedPage::new(page, length)
+    };
+    let pages = pages.into_iter().map(as_it_is).collect();
+    compressed_chunk(index, Compression::UNCOMPRESSED, pages, statistics)
+}
+
+fn compressed_chunk(
+    index: usize,
+    compression: Compression,
+    pages: Vec<CompressedPage>,
+    statistics: Option<Statistics>,
+) -> ParquetResult<Chunk> {
+    let size: usize = pages.iter().map(|page| page.compressed_size() + 40).sum();
     let mut sink = TrackedWrite::new(Vec::with_capacity(size));
     let mut writer = SerializedPageWriter::new(&mut sink);
     let (mut encodings, mut rows, mut data_offset) = (vec![Encoding::RLE], 0, None);
+    let mut uncompressed_size = 0;
     for page in pages {
         encodings.push(page.encoding());
-        let (is_data, length) = (page.is_data_page(), page.buffer().len());
-        let written = writer.write_page(CompressedPage::new(page, length))?;
+        let is_data = page.compressed_page().is_data_page();
+        let written = writer.write_page(page)?;
+        uncompressed_size += written.uncompressed_size;
         if is_data {
             rows += i64::from(written.num_values);
             data_offset.get_or_insert(written.offset as i64);
@@ -130,7 +145,8 @@ fn chunk(index: usize, pages: Vec<Page>, statistics: Option<Statistics>) -> Parq
         .set_encodings(encodings)
         .set_num_values(rows)
         .set_total_compressed_size(content.len() as i64)
-        .set_total_uncompressed_size(content.len() as i64)
+        .set_total_uncompressed_size(uncompressed_size as i64)
+        .set_compression(compression)
         .set_dictionary_page_offset((data_offset > 0).then_some(0))
         .set_data_page_offset(data_offset);
     Ok((content.into(), statistics.into_iter().fold(metadata, |m, s| m.set_statistics(s)).build()?))
@@ -164,14 +180,13 @@ fn trial_chunk(rows: &Rows) -> ParquetResult<Chunk> {
     chunk(1, vec![data_page(content, rows.len(), Encoding::DELTA_BINARY_PACKED)], None)
 }
 
+/// Plain bits, since fastparquet misreads booleans in runs. Snappy makes them nearly as small.
 fn recovered_chunk(rows: &Rows) -> ParquetResult<Chunk> {
-    let (mut content, mut next) = (Vec::new(), 0);
-    let runs = rows.unrecovered.iter().copied().chain([rows.len()]).flat_map(|row| {
-        let recovered = row - std::mem::replace(&mut next, row + 1);
-        [(true, recovered), (false, usize::from(row < rows.len()))]
-    });
-    put_flag_runs(&mut content, runs.filter(|run| run.1 > 0));
-    chunk(6, vec![data_page(content, rows.len(), Encoding::RLE)], None)
+    let mut bits = vec![u8::MAX; rows.len().div_ceil(8)];
+    rows.unrecovered.iter().for_each(|row| bits[row / 8] &= !(1 << (row % 8)));
+    let packed = snap::raw::Encoder::new().compress_vec(&bits)?;
+    let page = CompressedPage::new(data_page(packed, rows.len(), Encoding::PLAIN), bits.len());
+    compressed_chunk(6, Compression::SNAPPY, vec![page], None)
 }
 
 /// For a column that can be null: stretches of rows, and whether they have a value.
@@ -262,7 +277,7 @@ fn for_each_row(
 
 /// Encodes again the rows that are `wanted`, by scenario and trial.
 pub(in crate::store) fn filter(
-    file: File,
+    file: TrialFile,
     wanted: impl Fn(u64, u64) -> bool,
     mut emit: impl FnMut(RowGroup) -> Result<()>,
 ) -> Result<()> {
@@ -288,7 +303,7 @@ pub(in crate::store) fn filter(
     flush(&mut rows, 1)
 }
 
-pub(crate) fn find_trial(file: File, scenario: u64, trial: u64) -> Result<Option<Outcome>> {
+pub(crate) fn find_trial(file: TrialFile, scenario: u64, trial: u64) -> Result<Option<Outcome>> {
     let may_hold = |group: &RowGroupMetaData| match group.column(0).statistics() {
         Some(Statistics::Int64(ids)) => {
             (ids.min_opt()..=ids.max_opt()).contains(&Some(&(scenario as i64)))
@@ -306,10 +321,12 @@ pub(crate) fn find_trial(file: File, scenario: u64, trial: u64) -> Result<Option
 
 #[cfg(test)]
 mod tests {
+    use std::fs::File;
+
     use super::*;
     use crate::seed::Key;
     use crate::store::folder::{Folder, STAGING};
-    use crate::store::staging::Owner;
+    use crate::store::owner::Owner;
 
     /// The parquet crate's reader is the judge here; pandas, polars and DuckDB are in `tests/python`.
     #[test]
@@ -317,7 +334,7 @@ mod tests {
         let directory = tempfile::tempdir().unwrap();
         let folder = Folder::new(directory.path());
         folder.create_subfolder(STAGING).unwrap();
-        let (owner, mut rng) = (Owner::new(&folder).unwrap(), Key::new(1).rng());
+        let (owner, mut rng) = (Owner::new(&folder), Key::new(1).rng());
         for _ in 0..150 {
             let mut rows = Rows::default();
             let (longest, largest) =
