@@ -116,11 +116,14 @@ impl Worker {
         let mut work = || {
             while !shared.should_stop()
                 && let Some((job, taken)) =
-                    queue.take(|job| *self.lengths.entry(job.line.id).or_insert(1))
+                    queue.take(|job| self.lengths.get(&job.line.id).copied().unwrap_or(1))
             {
                 if !described.job.is_some_and(|last| std::ptr::eq(last, job)) {
                     described.move_into(&mut self.held);
                     described.job = Some(job);
+                }
+                if self.should_flush_before(job) {
+                    self.held.flush(shared)?;
                 }
                 let began = Instant::now();
                 let (left, ran) =
@@ -146,6 +149,15 @@ impl Worker {
         described.move_into(&mut self.held);
         // A stretch that failed has left rows without their tally.
         worked.inspect_err(|_| self.held = Held::default())
+    }
+
+    /// The first trial of a cell may take any time, and nothing can be taken from a busy thread. Each
+    /// flush costs a row group, so in a long sweep a moment's results are not worth one.
+    fn should_flush_before(&self, job: &Job<'_>) -> bool {
+        const FEW_CELLS: usize = 32;
+        let is_worth_it =
+            |since: Instant| self.lengths.len() < FEW_CELLS || since.elapsed() >= OVERDUE;
+        !self.lengths.contains_key(&job.line.id) && self.held.since.is_some_and(is_worth_it)
     }
 
     /// Returns the positions that it did not get to, and the number of trials that it ran.
