@@ -17,7 +17,7 @@ const REPORT_AFTER: Duration = Duration::from_millis(100);
 /// Together with the time that results wait in a thread, this bounds what a crash can lose.
 const COMMIT_AFTER: Duration = Duration::from_secs(5);
 /// After a signal, a graph or a trial that takes longer than this is not waited for.
-const GRACE: Duration = Duration::from_millis(300);
+const GRACE: Duration = Duration::from_millis(400);
 /// Trials are pushed to the disk in steps of this size, so a commit has little left to wait for.
 const SYNC_BYTES: u64 = 4 << 20;
 /// A pass that lasts this long has the cells sampled that it has not come to, on small graphs.

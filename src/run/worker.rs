@@ -17,7 +17,6 @@ use crate::store::{Census, RowGroup, ScenarioRow, Tallies, TallyRow, scenario_ta
 const STRETCH: Duration = Duration::from_millis(4);
 /// After this long, what is left of a stretch goes back to the queue.
 const OVERDUE: Duration = Duration::from_millis(50);
-const SLOW: Duration = Duration::from_millis(200);
 /// Results wait at most this long in a thread.
 const HOLD: Duration = Duration::from_secs(2);
 const MAX_HELD_TALLIES: usize = 4096;
@@ -135,9 +134,7 @@ impl Worker {
                 }
                 // Writing takes a while, so a thread does it when no other does, if it can.
                 let is_convenient = !self.held.row_groups.is_empty() && shared.is_draft_free();
-                // The next stretch may be as slow as this one, and a signal does not wait for it.
-                let is_urgent = began.elapsed() >= SLOW || shared.runner.interrupt.is_warned();
-                if self.held.is_due() || is_convenient || is_urgent {
+                if self.held.is_due() || is_convenient || shared.runner.interrupt.is_warned() {
                     described.move_into(&mut self.held);
                     self.held.flush(shared)?;
                 }

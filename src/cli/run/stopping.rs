@@ -11,7 +11,7 @@ use crate::run::{Interrupt, slurm};
 
 const TICK: Duration = Duration::from_millis(20);
 /// The time that work gets to stop by itself.
-const GRACE: Duration = Duration::from_millis(400);
+const GRACE: Duration = Duration::from_millis(500);
 
 /// Runs `work`, which stores its results in `out`. One graph, trial or summary can take any time,
 /// so after a signal the process ends without it, as soon as the finished work is stored.

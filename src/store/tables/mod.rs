@@ -3,7 +3,6 @@
 mod encoding;
 pub(super) mod histograms;
 pub(crate) mod scenarios;
-mod trial_file;
 pub(super) mod trials;
 
 use std::fs::File;
@@ -27,7 +26,7 @@ use parquet::file::reader::ChunkReader;
 use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
 use parquet::schema::types::TypePtr;
 
-pub(crate) use self::trial_file::TrialFile;
+pub(crate) use self::trials::TrialFile;
 use super::staging::StagedFile;
 use crate::error::{Error, Result};
 
