@@ -87,7 +87,11 @@ impl<'a> Bidder<'a> {
         let mut bid = self.owner.stage_bytes(content)?;
         bid.seal()?;
         let began = Instant::now();
-        bid.move_to(folder.path(STAGING).join(&name))?;
+        if let Err(error) = bid.move_to(folder.path(STAGING).join(&name)) {
+            // If the rename's answer was lost, a rival may have deleted the proof that it worked.
+            let is_deleted = !bid.path().exists() && folder.path(STAGING).exists();
+            return if is_deleted { Ok(false) } else { Err(error) };
+        }
         for other in folder.list(STAGING)?.iter().filter(|other| **other != name) {
             if Stake::of_file(other).is_some_and(|other| stake.rivals(other)) {
                 let path = folder.path(STAGING).join(other);

@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io;
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
@@ -48,6 +49,14 @@ pub(super) fn retry_if_stale<T>(mut read: impl FnMut() -> io::Result<T>) -> io::
         }
     }
     read()
+}
+
+/// NFS sends a rename again if its answer is lost, and reports the failure of the second.
+pub(super) fn rename(from: &Path, to: &Path) -> io::Result<()> {
+    match std::fs::rename(from, to) {
+        Err(error) if is_gone(&error) && !from.exists() && to.exists() => Ok(()),
+        renamed => renamed,
+    }
 }
 
 /// Whether the file was not there, or was removed during the call.

@@ -5,7 +5,7 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use super::folder::{DAMAGED, Folder, GRAPHS, RECEIPTS, STAGING, Table};
-use super::{BATCH_FOLDER, manifest};
+use super::{BATCH_FOLDER, disk, manifest};
 use crate::error::{Error, Result};
 
 /// What `farm report` and `farm submit` leave beside the tables.
@@ -22,7 +22,7 @@ pub(crate) fn set_results_aside(root: &Path) -> Result<Option<PathBuf>> {
         return Err(Error::failed(format!("another process is writing to {}", root.display()))
             .fix(
                 "wait for it to end or stop it, then use --fresh. One that was killed on another \
- machine counts as writing for two more minutes",
+                 machine counts as writing for two more minutes",
             ));
     }
     let mut entries = Vec::new();
@@ -37,7 +37,9 @@ pub(crate) fn set_results_aside(root: &Path) -> Result<Option<PathBuf>> {
     for entry in entries.iter().filter(|entry| folder.path(entry).exists()) {
         let to = aside.join(entry);
         let parent = to.parent().map_or(Ok(()), fs::create_dir_all);
-        parent.and_then(|()| fs::rename(folder.path(entry), &to)).map_err(|e| no_room(&to, &e))?;
+        parent
+            .and_then(|()| disk::rename(&folder.path(entry), &to))
+            .map_err(|e| no_room(&to, &e))?;
     }
     folder.sync("");
     Ok(Some(aside))

@@ -23,11 +23,13 @@ const SILENCE: Duration = Duration::from_secs(120);
 /// The files of a process whose end cannot be seen from here are left alone for this long.
 const GRACE: Duration = Duration::from_secs(24 * 3600);
 
-/// Shared by the processes whose ids mean the same: containers may differ in that alone.
+/// Shared by the processes whose ids mean the same. Nodes can have one name, and containers on one
+/// node can differ in their namespace alone.
 static MACHINE: LazyLock<String> = LazyLock::new(|| {
     let host = sysinfo::System::host_name().unwrap_or_default();
     let namespace = fs::read_link("/proc/self/ns/pid").unwrap_or_default();
-    let key = Key::new(0).text(&host).text(&namespace.to_string_lossy());
+    let boot = fs::read_to_string("/proc/sys/kernel/random/boot_id").unwrap_or_default();
+    let key = Key::new(0).text(&host).text(&boot).text(&namespace.to_string_lossy());
     format!("part-{:08x}", key.bits() >> 32)
 });
 

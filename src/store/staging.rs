@@ -44,7 +44,7 @@ impl StagedFile {
     }
 
     pub(super) fn move_to(&mut self, to: PathBuf) -> Result<()> {
-        fs::rename(&self.path, &to).map_err(|error| Error::unwritable(&to, error))?;
+        disk::rename(&self.path, &to).map_err(|error| Error::unwritable(&to, error))?;
         self.path = to;
         Ok(())
     }

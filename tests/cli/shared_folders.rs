@@ -21,7 +21,7 @@ const GROWING: &str = "graph = { family = 'star', leaves = [3, 5] }\nstop.half_w
 /// So many scenarios that each of two shards replaces its part.
 const REPLACING: &str = "graph = { family = 'cycle', n = 5000, instances = 18 }\n\
                          fault = { sites = 'all', repeats = 1 }";
-const EVERY_MODE: &str = "NOLOCK=1 NOSYNC=1 STALE=1 OPEN_MS=2";
+const EVERY_MODE: &str = "NOLOCK=1 NOSYNC=1 STALE=1 OPEN_MS=2 LOST_REPLY=1";
 
 /// An experiment, and the rows of a clean run of it.
 struct Case {
@@ -180,7 +180,10 @@ fn only_the_dead_lose_their_unfinished_files() {
     );
     let start =
         |modes| Running::start(&mut desk.command_under(modes, "run experiment.toml --out out"));
-    let mut writers = ["NOLOCK=0", "NOLOCK=0 HOST=far"].map(start);
+    // The last is on another machine of the same name.
+    desk.write("boot_id", "another");
+    let namesake = format!("NOLOCK=0 PROC={}", desk.path("").display());
+    let mut writers = ["NOLOCK=0", "NOLOCK=0 HOST=far", &namesake].map(start);
     writers.iter_mut().for_each(|writer| writer.wait_for(" left"));
     let small = "run experiment.toml --out out --set repeats=1";
     let claims_after_a_run = || {
@@ -188,13 +191,14 @@ fn only_the_dead_lose_their_unfinished_files() {
         let files = desk.files("out/staging").into_iter();
         Vec::from_iter(files.filter(|file| file.extension().is_some_and(|end| end == "claim")))
     };
-    assert_eq!(claims_after_a_run().len(), 2);
+    assert_eq!(claims_after_a_run().len(), 3);
     drop(writers);
-    // No one here can tell that the far one has died.
-    let [far] = &claims_after_a_run()[..] else { panic!("one claim stays") };
+    // No one here can tell that the far ones have died.
+    let far = claims_after_a_run();
+    assert_eq!(far.len(), 2);
     desk.farm(&format!("{small} --fresh"), 1).assert_says(&["another process is writing"]);
     let two_days_ago = SystemTime::now() - Duration::from_secs(48 * 3600);
-    File::open(far).unwrap().set_modified(two_days_ago).unwrap();
+    far.iter().for_each(|claim| File::open(claim).unwrap().set_modified(two_days_ago).unwrap());
     assert!(claims_after_a_run().is_empty());
 }
 

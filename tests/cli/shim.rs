@@ -12,7 +12,7 @@ static LIBRARY: LazyLock<PathBuf> = LazyLock::new(|| {
     let built = tempfile::NamedTempFile::new_in(folder).unwrap().into_temp_path();
     let mut compile = Command::new("cc");
     compile.args(["-shared", "-fPIC", "-o"]).arg(&built).arg(in_project("tests/cli/filesystem.c"));
-    Printed::by(compile.arg("-ldl"), 0);
+    Printed::by(&mut compile, 0);
     built.persist(folder.join("filesystem.so")).unwrap();
     folder.join("filesystem.so")
 });
