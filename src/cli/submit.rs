@@ -43,6 +43,12 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments, algorithms: &Algorithms) -> Result<()> {
     let Arguments { source, shards, dry_run, .. } = &arguments;
     let request = &Request::new(&arguments.sbatch_arguments, *shards, arguments.max_running)?;
+    if request.replaces_warning {
+        notice(
+            "with this --signal the jobs do not requeue themselves at the time limit. To keep \
+             that, change only the time, as in --signal=B:USR1@300",
+        );
+    }
     // The compute nodes may have more memory than this one, so they are left to judge that.
     let load = |progress: &Progress| source.load(algorithms, |_| Ok(()), *dry_run, progress);
     let experiment = Progress::watching(false, load)?;

@@ -99,7 +99,7 @@ fn largest_instance_bytes(experiment: &Experiment) -> f64 {
     instances(experiment).into_iter().map(|graph| graph.0).fold(0.0, f64::max)
 }
 
-/// At the peak of a run and its summary. The constants are fitted by benches/memory.py.
+/// At the peak of a run and its summary. benches/resources.py checks the constants.
 fn bytes_beside_graphs(experiment: &Experiment) -> f64 {
     const PROGRAM: f64 = 40e6;
     const PER_CELL: f64 = 8e3;

@@ -84,6 +84,15 @@ fn each_word_for_sbatch_goes_to_the_jobs_that_it_is_right_for() {
 }
 
 #[test]
+fn a_signal_that_replaces_the_warning_is_passed_on_with_a_notice() {
+    for (signal, is_told) in [("B:TERM@30", true), ("USR1@30", true), ("B:SIGUSR1@300", false)] {
+        let (printed, calls) = calls(&format!("-- --signal {signal}"), SBATCH);
+        assert!(calls.iter().all(|call| call.starts_with(&format!("--signal={signal} "))));
+        assert_eq!(printed.err.contains("do not requeue"), is_told, "{signal}");
+    }
+}
+
+#[test]
 fn later_jobs_follow_the_first_to_its_cluster() {
     let (printed, calls) = calls("-- --clusters=near,far", &format!("{SBATCH}';far'"));
     assert_eq!(
@@ -100,7 +109,6 @@ fn words_that_would_break_the_jobs_are_refused_before_anything_is_written() {
         ("-- --array=0-8", "from 0 to 7"),
         ("-- --array=0-7%", "no number"),
         ("--max-running 3 -- --array=0-7%2", "contradicts"),
-        ("-- --signal=TERM@30", "B:USR1@300"),
         ("-- --wrap=true", "would not queue"),
         ("-- --time=5 job.sh", "`job.sh`"),
         ("-- --dependency", "no value"),

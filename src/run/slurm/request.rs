@@ -67,6 +67,8 @@ pub(crate) struct Request {
     /// For the last job. For an earlier one, the rest would not be queued until it ends.
     pub(super) waits: bool,
     pub(crate) is_test: bool,
+    /// The jobs then do not hear of their time limit.
+    pub(crate) replaces_warning: bool,
 }
 
 impl Request {
@@ -142,7 +144,11 @@ impl Request {
             Known::Hold => self.first.push("--hold".into()),
             // It would also keep the job's id from us.
             Known::Quiet => {}
-            Known::Signal => self.common.push(checked_signal(&value()?)?.into()),
+            Known::Signal => {
+                let value = value()?;
+                self.replaces_warning = !is_our_warning(&value);
+                self.common.push(format!("--signal={value}").into());
+            }
             Known::TestOnly => self.is_test = true,
             Known::Wait => self.waits = true,
             Known::Diverting => {
@@ -194,16 +200,11 @@ fn all_indices(shards: u32) -> String {
     format!("0-{}", shards - 1)
 }
 
-fn checked_signal(value: &str) -> Result<String> {
+/// Whether a value of `--signal` still sends USR1 to the script.
+fn is_our_warning(value: &str) -> bool {
     let (whom, signal) =
         value.split('@').next().and_then(|s| s.split_once(':')).unwrap_or_default();
-    match whom.contains(['B', 'b']) && signal.to_uppercase().trim_start_matches("SIG") == "USR1" {
-        true => Ok(format!("--signal={value}")),
-        false => Err(Error::input(format!(
-            "--signal={value} would replace the warning on which the jobs requeue themselves"
-        ))
-        .fix("change only its time, as in --signal=B:USR1@300")),
-    }
+    whom.contains(['B', 'b']) && signal.to_uppercase().trim_start_matches("SIG") == "USR1"
 }
 
 #[cfg(test)]
