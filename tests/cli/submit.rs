@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 
 use rustix::process::Signal;
 
-use crate::desk::{Desk, Printed, Running, project_file};
+use crate::desk::{Desk, FARM, Printed, Running, project_file};
 
 const EXPERIMENT: &str = "name = \"it's $(touch ran) `touch ran` \\\"%j\\\"\"\n\
                           graph = { family = 'cycle', n = 50 }";
@@ -203,4 +203,15 @@ fn a_job_requeues_itself_only_if_it_has_got_further() {
     assert!(!desk.path("requeued").exists());
     warned(5).ends_with(128 + Signal::USR1.as_raw());
     assert_eq!(desk.read("requeued"), "requeue 41_0\n");
+}
+
+#[test]
+fn an_early_warning_does_not_end_the_summary_job() {
+    let desk = Desk::with(EXPERIMENT);
+    Printed::by(&mut submit(&desk, SBATCH, "--shards 2"), 0);
+    install(&desk, "warned", "kill -USR1 \"$JOB\"; echo summary");
+    let program = fs::canonicalize(FARM).unwrap();
+    let script = desk.read("out/slurm/summary.sh").replace(program.to_str().unwrap(), "./warned");
+    Printed::by(&mut job(&desk, &format!("export JOB=$$\n{script}"), 0), 0);
+    assert_eq!(desk.read("out/summary.txt"), "summary\n");
 }

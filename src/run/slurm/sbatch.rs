@@ -7,15 +7,9 @@ use std::process::{Command, Stdio};
 use crate::error::{Error, Result};
 use crate::run::limits::ALLOCATION_VARIABLES;
 
-/// These would win over lines of the scripts, or be right for one job only.
-const OVERRIDING_VARIABLES: [&str; 6] = [
-    "SBATCH_ARRAY_INX",
-    "SBATCH_JOB_NAME",
-    "SBATCH_NO_REQUEUE",
-    "SBATCH_OPEN_MODE",
-    "SBATCH_SIGNAL",
-    "SBATCH_WAIT",
-];
+/// These would win over lines that the scripts need, or be right for one job only.
+const OVERRIDING_VARIABLES: [&str; 5] =
+    ["SBATCH_ARRAY_INX", "SBATCH_NO_REQUEUE", "SBATCH_OPEN_MODE", "SBATCH_SIGNAL", "SBATCH_WAIT"];
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Job {

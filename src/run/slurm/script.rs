@@ -72,7 +72,9 @@ fi
 
     pub(crate) fn summary_script(&self) -> Result<String> {
         let finish = self.has_stop.then(|| self.resumable_run("", "$SLURM_JOB_ID"));
-        let finish = finish.transpose()?.unwrap_or_default();
+        let finish = finish.transpose()?.unwrap_or_else(|| {
+            "\n# A summary cannot resume, so it uses the time up to the limit.\ntrap '' USR1".into()
+        });
         let [program, out, summary] =
             [self.program, self.out, &self.out.join("summary.txt")].map(quoted_path);
         let header = self.header("-summary", SUMMARY_LOG);
