@@ -23,12 +23,20 @@ fn slurm_number(variable: &str) -> Option<u64> {
     std::env::var(variable).ok()?.trim().parse().ok().filter(|&number| number > 0)
 }
 
-/// As many as affinity, cgroup and Slurm all allow, and as fit in half of `ulimit -v`.
+fn reserved_addresses(pool: u64) -> u64 {
+    PROGRAM_ADDRESSES + (pool + OTHER_THREADS) * THREAD_ADDRESSES
+}
+
+/// As many as affinity, cgroup and Slurm all allow, and as fit in half of what `ulimit -v` leaves.
 pub(super) fn threads() -> usize {
     let allowed = std::thread::available_parallelism().map_or(1, usize::from) as u64;
-    let fitting = getrlimit(Resource::As).current.map(|bytes| bytes / 2 / THREAD_ADDRESSES);
+    let fitting = getrlimit(Resource::As).current.map(threads_within);
     let limits = [slurm_number(CPUS_PER_TASK), fitting].into_iter().flatten();
     limits.fold(allowed, u64::min).max(1) as usize
+}
+
+fn threads_within(addresses: u64) -> u64 {
+    addresses.saturating_sub(reserved_addresses(0)) / 2 / THREAD_ADDRESSES
 }
 
 /// The bytes at hand, and what limits them.
@@ -40,18 +48,14 @@ pub(super) struct Memory {
 pub(super) fn memory() -> Memory {
     let mut system = System::new().ok();
     system.iter_mut().for_each(System::refresh_memory);
-    let threads = rayon::current_num_threads() as u64 + OTHER_THREADS;
-    let reserved = PROGRAM_ADDRESSES + threads * THREAD_ADDRESSES;
+    let pool = rayon::current_num_threads() as u64;
+    let (reserved, stacks) =
+        (reserved_addresses(pool), (pool + OTHER_THREADS) * STACK_BYTES as u64);
     let limits = [
         (system.as_ref().map(System::available_memory).filter(|&bytes| bytes > 0), "this machine"),
         (system.as_mut().and_then(cgroup_bytes), "the cgroup"),
         (getrlimit(Resource::As).current.map(|all| all.saturating_sub(reserved)), "`ulimit -v`"),
-        (
-            getrlimit(Resource::Data)
-                .current
-                .map(|all| all.saturating_sub(threads * STACK_BYTES as u64)),
-            "`ulimit -d`",
-        ),
+        (getrlimit(Resource::Data).current.map(|all| all.saturating_sub(stacks)), "`ulimit -d`"),
         (slurm_bytes(), "Slurm"),
     ];
     let least = limits.into_iter().filter_map(|(bytes, limit)| Some((bytes?, limit))).min();
@@ -79,4 +83,18 @@ fn slurm_bytes() -> Option<u64> {
     // Where Slurm does not track memory, it grants a token megabyte.
     let megabytes = by_cpu.or(slurm_number(MEM_PER_NODE)).filter(|&megabytes| megabytes > 1);
     megabytes.map(|megabytes| megabytes.saturating_mul(1 << 20))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn on_many_cores_the_default_threads_leave_room_under_a_ulimit() {
+        for megabytes in [900, 2000, 16_000] {
+            let addresses = megabytes << 20;
+            let threads = threads_within(addresses);
+            assert!(threads >= 2 && reserved_addresses(threads) < addresses / 4 * 3, "{megabytes}");
+        }
+    }
 }
