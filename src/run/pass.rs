@@ -45,6 +45,7 @@ pub(super) fn run(
         forecast: Forecast::new(experiment.cells.len(), stages(), &census, done).into(),
         searched: 0.into(),
         pending: Mutex::default(),
+        turn: Mutex::default(),
         lost_a_race: false.into(),
         has_failed: false.into(),
     };

@@ -25,6 +25,8 @@ pub(super) struct Shared<'a> {
     /// The nodes whose independent degree is known, in the graphs that are being built.
     pub(super) searched: AtomicU64,
     pub(super) pending: Mutex<Pending>,
+    /// Held during a commit, so that full drafts do not pile up, one for each thread.
+    pub(super) turn: Mutex<()>,
     pub(super) lost_a_race: AtomicBool,
     pub(super) has_failed: AtomicBool,
 }
@@ -56,11 +58,13 @@ impl Shared<'_> {
         self.commit_if(|pending| pending.draft.fullness() >= 2.0)
     }
 
-    pub(super) fn commit_if(&self, is_due: impl FnOnce(&Pending) -> bool) -> Result<()> {
-        let mut pending = self.pending();
-        if pending.draft.is_empty() || !is_due(&pending) {
+    pub(super) fn commit_if(&self, is_due: impl Fn(&Pending) -> bool) -> Result<()> {
+        let due = || Some(self.pending()).filter(|it| !it.draft.is_empty() && is_due(it));
+        if due().is_none() {
             return Ok(());
         }
+        let _turn = self.turn.lock().expect("no thread panics in a commit");
+        let Some(mut pending) = due() else { return Ok(()) };
         let (_saving, draft) =
             (self.runner.interrupt.saving(), std::mem::take(&mut *pending).draft);
         drop(pending);

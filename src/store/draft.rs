@@ -34,7 +34,7 @@ pub(crate) struct Tallies {
 }
 
 impl Tallies {
-    const BINS_PER_ROW: usize = 64;
+    const BINS_PER_ROW: usize = 32;
 
     /// Joins `row` to the last one if it goes on from there.
     pub(crate) fn push(&mut self, row: TallyRow) {

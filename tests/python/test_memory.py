@@ -25,8 +25,8 @@ fault = { value = { x = 1 }, sites = "all", repeats = 1 }
 """
 
 
-def peak_and_estimate(file, out):
-    arguments = ["run", str(file), "--out", str(out), "--threads", "2", "--quiet"]
+def peak_and_estimate(file, out, threads=2):
+    arguments = ["run", str(file), "--out", str(out), "--threads", str(threads), "--quiet"]
     estimate = json.loads(farm(*arguments, "--dry-run", "--format", "json"))["memory_bytes"]
     # A child starts with its parent's peak, and that of pytest is large.
     measure = ["/usr/bin/time", "--format=%M", os.environ["FARM"], *arguments]
@@ -34,10 +34,14 @@ def peak_and_estimate(file, out):
     return 1024 * int(told.split()[-1]), estimate
 
 
-@pytest.mark.parametrize("experiment", [MANY_INSTANCES, UNRECOVERED], ids=["instances", "bins"])
-def test_small_things_in_large_numbers_take_little(experiment, tmp_path):
+@pytest.mark.parametrize(
+    ("experiment", "threads"),
+    [(MANY_INSTANCES, 2), (UNRECOVERED, 2), (UNRECOVERED, 8)],
+    ids=["instances", "bins", "bins on many threads"],
+)
+def test_small_things_in_large_numbers_take_little(experiment, threads, tmp_path):
     (tmp_path / "many.toml").write_text(experiment)
-    peak, estimate = peak_and_estimate(tmp_path / "many.toml", tmp_path / "out")
+    peak, estimate = peak_and_estimate(tmp_path / "many.toml", tmp_path / "out", threads)
     assert peak < 200e6 and peak <= 1.5 * estimate
 
 
