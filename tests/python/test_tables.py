@@ -90,13 +90,12 @@ def test_every_kind_of_page_in_several_files(read, tmp_path):
     assert_reads_the_summary(read, tmp_path / "out")
 
 
-@pytest.mark.parametrize("repeats", [1, 129, 1025])
-def test_fastparquet_reads_each_row_as_pyarrow_does(repeats, tmp_path):
-    (tmp_path / "slow.toml").write_text(SLOW.replace("REPEATS", str(repeats)))
-    farm("run", tmp_path / "slow.toml", "--out", tmp_path / "out")
+def trials_if_both_engines_agree(experiment, folder, *arguments):
+    (folder / "both.toml").write_text(experiment)
+    farm("run", folder / "both.toml", "--out", folder / "out", *arguments)
 
     def rows(table, engine):
-        frame = pd.read_parquet(tmp_path / "out" / table, engine)
+        frame = pd.read_parquet(folder / "out" / table, engine)
         return {name: [plain(value) for value in frame[name]] for name in frame}
 
     def plain(value):
@@ -104,10 +103,25 @@ def test_fastparquet_reads_each_row_as_pyarrow_does(repeats, tmp_path):
 
     for table in ["trials", "scenarios", "histograms"]:
         assert rows(table, "fastparquet") == rows(table, "pyarrow"), table
-    trials = pd.read_parquet(tmp_path / "out/trials", "fastparquet")
+    trials = pd.read_parquet(folder / "out/trials", "fastparquet")
+    assert (trials.trial.dtype, trials.rounds.dtype, trials.recovered.dtype) == (int, int, bool)
+    return trials
+
+
+@pytest.mark.parametrize("repeats", [1, 129, 1025])
+def test_fastparquet_reads_each_row_as_pyarrow_does(repeats, tmp_path):
+    trials = trials_if_both_engines_agree(SLOW.replace("REPEATS", str(repeats)), tmp_path)
     assert (trials.recovered | (trials.rounds == 400)).all()
     if repeats > 1:
         assert trials.rounds[trials.recovered].max() > 255 and not trials.recovered.all()
+
+
+def test_fastparquet_reads_trial_numbers_that_lie_far_apart(tmp_path):
+    experiment = 'graph = { family = "cycle", n = 9 }\nfault = { sites = 2, repeats = 1e10 }'
+    # The middle shard has the end of one scenario and the start of the other.
+    middle = ["--shard", "2000000/4000001", "--threads", "1"]
+    trials = trials_if_both_engines_agree(experiment, tmp_path, *middle)
+    assert (trials.trial.min(), trials.trial.max()) == (0, 10**10 - 1)
 
 
 def test_quantiles_and_variance(results_of):

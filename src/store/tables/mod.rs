@@ -17,7 +17,7 @@ use bytes::Bytes;
 use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder};
 use parquet::arrow::arrow_writer::ArrowWriterOptions;
 use parquet::arrow::{ArrowWriter, ProjectionMask};
-use parquet::basic::{Compression, Encoding};
+use parquet::basic::Compression;
 use parquet::column::writer::ColumnCloseResult;
 use parquet::errors::ParquetError;
 use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaDataReader};
@@ -66,18 +66,16 @@ pub(super) fn encode(batches: impl IntoIterator<Item = RecordBatch>) -> Result<O
     let mut properties = WriterProperties::builder()
         .set_compression(Compression::SNAPPY)
         .set_statistics_enabled(EnabledStatistics::None)
-        .set_column_statistics_enabled("scenario".into(), EnabledStatistics::Chunk)
-        .set_column_dictionary_enabled("scenario".into(), false)
         .set_offset_index_disabled(true);
-    // Differences take far less time than a dictionary. Ids are random, and gain nothing from them.
-    let is_count = |field: &&FieldRef| {
-        *field.data_type() == DataType::Int64
-            && !["scenario", "cell"].contains(&field.name().as_str())
-    };
-    for field in first.schema_ref().fields().iter().filter(is_count) {
+    let is_whole =
+        |field: &&FieldRef| matches!(field.data_type(), DataType::Int64 | DataType::Boolean);
+    for field in first.schema_ref().fields().iter().filter(is_whole) {
+        // Plain values: a dictionary takes far more time, and fastparquet misreads large differences
+        // and crashes on a page of them with only nulls. Without a count of nulls it makes floats.
+        let name = || field.name().as_str().into();
         properties = properties
-            .set_column_dictionary_enabled(field.name().as_str().into(), false)
-            .set_column_encoding(field.name().as_str().into(), Encoding::DELTA_BINARY_PACKED);
+            .set_column_dictionary_enabled(name(), field.name() == "cell")
+            .set_column_statistics_enabled(name(), EnabledStatistics::Chunk);
     }
     let options = ArrowWriterOptions::new()
         .with_properties(properties.build())

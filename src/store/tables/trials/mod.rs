@@ -28,6 +28,9 @@ use crate::error::Result;
 /// Each page has its own bit width, so one long trial widens only this many.
 const PAGE_ROWS: usize = 1 << 15;
 
+/// fastparquet misreads differences of more than 28 bits, which two of these either way can span.
+const SAFE_DIFFERENCE: u64 = 1 << 27;
+
 /// Format 1 lacks the last.
 const COLUMNS: [&str; 8] = [
     "required int64 scenario;",
@@ -111,7 +114,12 @@ fn dictionary_page(values: impl Iterator<Item = u64>) -> Page {
     }
 }
 
-fn chunk(index: usize, pages: Vec<Page>, statistics: Option<Statistics>) -> ParquetResult<Chunk> {
+/// Without this count, fastparquet reads a column as floats.
+fn nulls(count: usize) -> Statistics {
+    Statistics::int64(None, None, None, Some(count as u64), false)
+}
+
+fn chunk(index: usize, pages: Vec<Page>, statistics: Statistics) -> ParquetResult<Chunk> {
     let as_it_is = |page: Page| {
         let length = page.buffer().len();
         CompressedPage::new(page, length)
@@ -124,7 +132,7 @@ fn compressed_chunk(
     index: usize,
     compression: Compression,
     pages: Vec<CompressedPage>,
-    statistics: Option<Statistics>,
+    statistics: Statistics,
 ) -> ParquetResult<Chunk> {
     let size: usize = pages.iter().map(|page| page.compressed_size() + 40).sum();
     let mut sink = TrackedWrite::new(Vec::with_capacity(size));
@@ -150,7 +158,7 @@ fn compressed_chunk(
         .set_compression(compression)
         .set_dictionary_page_offset((data_offset > 0).then_some(0))
         .set_data_page_offset(data_offset);
-    Ok((content.into(), statistics.into_iter().fold(metadata, |m, s| m.set_statistics(s)).build()?))
+    Ok((content.into(), metadata.set_statistics(statistics).build()?))
 }
 
 fn scenario_chunk(rows: &Rows) -> ParquetResult<Chunk> {
@@ -172,13 +180,17 @@ fn scenario_chunk(rows: &Rows) -> ParquetResult<Chunk> {
         dictionary_page(ids.into_iter()),
         data_page(content, rows.len(), Encoding::RLE_DICTIONARY),
     ];
-    chunk(0, pages, Some(Statistics::int64(min, max, None, Some(0), false)))
+    chunk(0, pages, Statistics::int64(min, max, None, Some(0), false))
 }
 
 fn trial_chunk(rows: &Rows) -> ParquetResult<Chunk> {
-    let mut content = Vec::new();
-    put_counting(&mut content, rows.runs.iter().map(|run| run.trials.clone()));
-    chunk(1, vec![data_page(content, rows.len(), Encoding::DELTA_BINARY_PACKED)], None)
+    let is_near = |a: &Run, b: &Run| (a.trials.end - 1).abs_diff(b.trials.start) < SAFE_DIFFERENCE;
+    let page = |runs: &[Run]| {
+        let mut content = Vec::new();
+        put_counting(&mut content, runs.iter().map(|run| run.trials.clone()));
+        data_page(content, runs.iter().map(Run::len).sum(), Encoding::DELTA_BINARY_PACKED)
+    };
+    chunk(1, rows.runs.chunk_by(is_near).map(page).collect(), nulls(0))
 }
 
 /// Plain bits, since fastparquet misreads booleans in runs. Snappy makes them nearly as small.
@@ -187,7 +199,8 @@ fn recovered_chunk(rows: &Rows) -> ParquetResult<Chunk> {
     rows.unrecovered.iter().for_each(|row| bits[row / 8] &= !(1 << (row % 8)));
     let packed = snap::raw::Encoder::new().compress_vec(&bits)?;
     let page = CompressedPage::new(data_page(packed, rows.len(), Encoding::PLAIN), bits.len());
-    compressed_chunk(6, Compression::SNAPPY, vec![page], None)
+    let no_nulls = Statistics::boolean(None, None, None, Some(0), false);
+    compressed_chunk(6, Compression::SNAPPY, vec![page], no_nulls)
 }
 
 /// For a column that can be null: stretches of rows, and whether they have a value.
@@ -218,15 +231,20 @@ fn count_chunk(index: usize, counts: &Column, presence: Presence<'_>) -> Parquet
     }
     // The dictionary is 0, 1, 2, …, so each value is its own index.
     pages.insert(0, dictionary_page(0..1 << width));
-    chunk(index, pages, None)
+    let absent = presence.into_iter().flatten().filter(|run| !run.0).map(|run| run.1).sum();
+    chunk(index, pages, nulls(absent))
 }
 
 /// Counts above 255 come from slow trials, so the crate's writer is fast enough for them.
 fn wide_chunk(index: usize, values: &[i64], presence: Presence<'_>) -> ParquetResult<Chunk> {
+    let is_safe = values.iter().max().is_some_and(|&most| (most as u64) < SAFE_DIFFERENCE);
+    // One page, because fastparquet crashes on a page of differences that holds only nulls.
     let properties = WriterProperties::builder()
         .set_dictionary_enabled(false)
-        .set_encoding(Encoding::DELTA_BINARY_PACKED)
-        .set_statistics_enabled(EnabledStatistics::None);
+        .set_encoding(if is_safe { Encoding::DELTA_BINARY_PACKED } else { Encoding::PLAIN })
+        .set_data_page_row_count_limit(usize::MAX)
+        .set_data_page_size_limit(usize::MAX)
+        .set_statistics_enabled(EnabledStatistics::Chunk);
     let levels = |runs: &[(bool, usize)]| -> Vec<i16> {
         runs.iter().flat_map(|&(has, rows)| std::iter::repeat_n(has.into(), rows)).collect()
     };
