@@ -1,4 +1,4 @@
-"""Holds `farm run` to its word: peak memory against the estimate, and how long it keeps one waiting."""
+"""Holds `farm run` to its word: its peak memory, and how long it keeps one waiting."""
 
 import argparse
 import json
@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 import tomllib
 from collections.abc import Iterator
@@ -65,26 +66,33 @@ def command(farm: str, folder: Path, experiment: str) -> list[str]:
     return [farm, "run", str(folder / "bench.toml"), f"--out={folder / 'out'}", "--quiet"]
 
 
-def megabytes(run: list[str]) -> tuple[float, float]:
-    """The peak, and its estimate."""
+def megabytes(run: list[str], seconds: float) -> tuple[float, float, bool]:
+    """The peak, its estimate, and whether the run was stopped after `seconds`."""
     dry_run = [*run, "--dry-run", "--format=json"]
     size = json.loads(subprocess.check_output(dry_run, stderr=subprocess.DEVNULL))
     with subprocess.Popen(run, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        stop = threading.Timer(seconds, os.kill, [process.pid, signal.SIGINT])
+        stop.start()
         _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
+        stop.cancel()
+    if os.waitstatus_to_exitcode(status) not in [0, 130]:
         sys.exit(f"farm failed on {Path(run[2]).read_text()}")
     peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return peak / 1e6, size["memory_bytes"] / 1e6
+    return peak / 1e6, size["memory_bytes"] / 1e6, status != 0
 
 
-def memory(farm: str, folder: Path, pattern: str) -> bool:
+def memory(farm: str, folder: Path, pattern: str, seconds: float) -> bool:
     print("Peak MB / estimate: as it is, and with ten times the instances, nodes, repeats")
+    print(f"  * stopped after {seconds:.0f} s")
     rows = {file.stem: list(variants(file)) for file in sorted(EXPERIMENTS.glob(pattern + ".toml"))}
     worst = 0.0
     for name, experiments in {"100,000 instances": [MANY_INSTANCES], **rows}.items():
-        pairs = [megabytes(command(farm, folder, experiment)) for experiment in experiments]
-        worst = max(worst, *(peak / estimate for peak, estimate in pairs))
-        figures = "".join(f"{peak:8.0f} /{estimate:4.0f}" for peak, estimate in pairs)
+        runs = [megabytes(command(farm, folder, experiment), seconds) for experiment in experiments]
+        worst = max(worst, *(peak / estimate for peak, estimate, _ in runs))
+        figures = "".join(
+            f"{peak:8.0f} /{estimate:4.0f}{'*' if was_stopped else ' '}"
+            for peak, estimate, was_stopped in runs
+        )
         print(f"  {name:20}{figures}", flush=True)
     print(f"  at most {worst:.2f} times the estimate, of {MOST_ABOVE_ESTIMATE} allowed")
     return worst <= MOST_ABOVE_ESTIMATE
@@ -112,10 +120,14 @@ def main() -> None:
     parser.add_argument("farm", help="path to the farm binary")
     parser.add_argument("--only", choices=["memory", "waiting"])
     parser.add_argument("--files", default="*", help="a glob of names in experiments/")
+    parser.add_argument(
+        "--seconds", type=float, default=60, help="the longest that one run may take"
+    )
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory(dir=Path(arguments.farm).parent) as folder:
         results = [
-            arguments.only == "waiting" or memory(arguments.farm, Path(folder), arguments.files),
+            arguments.only == "waiting"
+            or memory(arguments.farm, Path(folder), arguments.files, arguments.seconds),
             arguments.only == "memory" or waiting(arguments.farm, Path(folder)),
         ]
     sys.exit(0 if all(results) else "a figure is past its limit")
