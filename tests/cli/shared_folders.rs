@@ -225,7 +225,9 @@ fn survive(kills: u32, experiments: &[(&str, u32)]) {
         let modes = |index| format!("SYNC_MS=5 STALE=1 {locks} HOST=node{}", index * host);
         let start = |index| (index, case.start(&modes(index), index, *count));
         let mut running = Vec::from_iter((0..*count).map(start));
-        while !running.is_empty() && *done < kills / 2 {
+        // Otherwise one slow experiment, which seldom ends between two kills, would take them all.
+        let enough = (*done + 20).min(kills / 2);
+        while !running.is_empty() && *done < enough {
             let share = f64::from(rng.next_u32()) / f64::from(u32::MAX);
             std::thread::sleep(time.mul_f64(1.5 * share / running.len() as f64));
             let (index, mut shard) = running.swap_remove(rng.next_u32() as usize % running.len());
@@ -243,11 +245,8 @@ fn survive(kills: u32, experiments: &[(&str, u32)]) {
         }
         case.assert_clean_and_clear(&format!("after {counts:?} kills"));
         folders += 1;
+        eprintln!("{folders} clean folders: {} kills with locks, {} without", counts[0], counts[1]);
     }
-    eprintln!(
-        "{} kills with locks and {} without, in {folders} clean folders",
-        counts[0], counts[1]
-    );
 }
 
 #[test]
