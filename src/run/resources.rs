@@ -102,6 +102,8 @@ fn largest_instance_bytes(experiment: &Experiment) -> f64 {
 /// At the peak of a run and its summary. benches/resources.py checks the constants.
 fn bytes_beside_graphs(experiment: &Experiment) -> f64 {
     const PROGRAM: f64 = 40e6;
+    /// A thread's heap keeps room for the tallies that it once gave to a draft.
+    const PER_THREAD: f64 = 4e6;
     const PER_CELL: f64 = 8e3;
     const PER_INSTANCE: f64 = 300.0;
     const PER_SCENARIO: f64 = 250.0;
@@ -110,7 +112,7 @@ fn bytes_beside_graphs(experiment: &Experiment) -> f64 {
     let buffers = if experiment.keep == Keep::Trials { 10e6 } else { 2e6 };
     let instances: f64 = cells().map(|cell| f64::from(cell.extent.instances)).sum();
     PROGRAM
-        + rayon::current_num_threads() as f64 * (engine + buffers)
+        + rayon::current_num_threads() as f64 * (PER_THREAD + engine + buffers)
         + PER_CELL * experiment.cells.len() as f64
         + PER_INSTANCE * instances
         + PER_SCENARIO * experiment.scenarios_at_most() as f64

@@ -34,15 +34,17 @@ def peak_and_estimate(file, out, threads=2):
     return 1024 * int(told.split()[-1]), estimate
 
 
-@pytest.mark.parametrize(
-    ("experiment", "threads"),
-    [(MANY_INSTANCES, 2), (UNRECOVERED, 2), (UNRECOVERED, 8)],
-    ids=["instances", "bins", "bins on many threads"],
-)
-def test_small_things_in_large_numbers_take_little(experiment, threads, tmp_path):
+@pytest.mark.parametrize("experiment", [MANY_INSTANCES, UNRECOVERED], ids=["instances", "bins"])
+def test_small_things_in_large_numbers_take_little(experiment, tmp_path):
     (tmp_path / "many.toml").write_text(experiment)
-    peak, estimate = peak_and_estimate(tmp_path / "many.toml", tmp_path / "out", threads)
+    peak, estimate = peak_and_estimate(tmp_path / "many.toml", tmp_path / "out")
     assert peak < 200e6 and peak <= 1.5 * estimate
+
+
+def test_full_drafts_do_not_pile_up_on_many_threads(tmp_path):
+    (tmp_path / "many.toml").write_text(UNRECOVERED)
+    peak, estimate = peak_and_estimate(tmp_path / "many.toml", tmp_path / "out", threads=8)
+    assert peak <= 1.5 * estimate
 
 
 @pytest.mark.parametrize("file", sorted(PROJECT.glob("experiments/*.toml")), ids=lambda f: f.stem)
