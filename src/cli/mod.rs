@@ -133,9 +133,11 @@ fn load_experiment(
     algorithms: &Algorithms,
     admit: fn(&Experiment) -> Result<()>,
 ) -> Result<Experiment> {
-    let parsed = experiment::load(file, overrides, purpose, algorithms)?;
-    admit(&parsed.experiment).map_err(|error| error.about(file.display()))?;
-    parsed.check_against_graphs(algorithms)?;
+    let parsed = progress::Progress::during("reading the experiment and its graphs", || {
+        let parsed = experiment::load(file, overrides, purpose, algorithms)?;
+        admit(&parsed.experiment).map_err(|error| error.about(file.display()))?;
+        parsed.check_against_graphs(algorithms).map(|()| parsed)
+    })?;
     parsed.notices.iter().for_each(output::notice);
     Ok(parsed.experiment)
 }

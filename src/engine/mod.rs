@@ -14,7 +14,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use frontier::{patience, stabilize};
-pub(crate) use packed::{AUTO_ARBITRARY_NODES, AUTO_OPEN_BYTES, BATCH, Backend, listing, packs};
+pub(crate) use packed::{AUTO_ARBITRARY_NODES, BATCH, Backend, listing, open_bytes, packs};
 pub(crate) use rows::{Column, Rows, Run};
 pub(crate) use tally::Tally;
 

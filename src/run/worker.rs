@@ -1,7 +1,6 @@
 //! One thread's loop: take work, run it, and hand the results to the shared draft.
 
 use std::ops::Range;
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use arrow_array::RecordBatch;
@@ -11,7 +10,7 @@ use super::shared::Shared;
 use crate::engine::{Rows, Simulator};
 use crate::error::Result;
 use crate::experiment::Keep;
-use crate::store::{Census, RowGroup, ScenarioRow, TallyRow, scenario_table};
+use crate::store::{Census, RowGroup, ScenarioRow, Tallies, TallyRow, scenario_table};
 
 /// How long a stretch should take: short enough to end all threads together, long enough that the
 /// queue costs nothing.
@@ -30,8 +29,9 @@ pub(super) struct Held {
     since: Option<Instant>,
     rows: Rows,
     row_groups: Vec<RowGroup>,
-    tallies: Vec<TallyRow>,
+    tallies: Tallies,
     scenarios: Vec<RecordBatch>,
+    split: Vec<u64>,
     census: Census,
 }
 
@@ -39,7 +39,7 @@ impl Held {
     fn is_full(&self) -> bool {
         self.rows.len() >= RowGroup::ROWS
             || self.row_groups.len() >= MAX_HELD_ROW_GROUPS
-            || self.tallies.len() >= MAX_HELD_TALLIES
+            || self.tallies.weight() >= MAX_HELD_TALLIES
             || self.scenarios.len() >= 256
     }
 
@@ -60,10 +60,12 @@ impl Held {
             return Ok(());
         }
         self.encode_rows()?;
+        let scenarios = scenario_table::join(std::mem::take(&mut self.scenarios))?;
         shared.add(|draft| {
             draft.census.add_all(&std::mem::take(&mut self.census));
-            draft.tallies.append(&mut self.tallies);
-            draft.scenarios.append(&mut self.scenarios);
+            draft.tallies.take_from(&mut self.tallies);
+            draft.scenarios.extend(scenarios);
+            draft.split.append(&mut self.split);
             self.row_groups.drain(..).try_for_each(|rows| draft.add_trials(shared.store, rows))
         })
     }
@@ -87,6 +89,9 @@ impl Described<'_> {
     fn move_into(&mut self, held: &mut Held) {
         if let Some(job) = self.job.filter(|_| !self.rows.is_empty()) {
             held.scenarios.push(scenario_table::to_batch(&job.scenarios, job.line.id, &self.rows));
+            let split =
+                job.line.split_scenarios(&job.positions()).map(|index| job.scenarios.id(index));
+            held.split.extend(split.filter(|&id| self.rows.iter().any(|row| row.id() == id)));
             self.rows.clear();
         }
     }
@@ -110,23 +115,30 @@ impl Worker {
         let mut work = || {
             while !shared.should_stop()
                 && let Some((job, taken)) =
-                    queue.take(|job| *self.lengths.entry(job.line.id).or_insert(1))
+                    queue.take(|job| self.lengths.get(&job.line.id).copied().unwrap_or(1))
             {
                 if !described.job.is_some_and(|last| std::ptr::eq(last, job)) {
                     described.move_into(&mut self.held);
                     described.job = Some(job);
                 }
-                let left = self.run_stretch(job, taken, &mut described.rows, shared)?;
+                if self.should_flush_before(job) {
+                    self.held.flush(shared)?;
+                }
+                let began = Instant::now();
+                let (left, ran) =
+                    self.run_stretch(job, taken.clone(), &mut described.rows, shared)?;
+                let passed = job.line.trials_in(&(taken.start..left.start));
                 queue.give_back(job, left);
                 if self.held.rows.len() >= RowGroup::ROWS {
                     self.held.encode_rows()?;
                 }
                 // Writing takes a while, so a thread does it when no other does, if it can.
-                if self.held.is_due() || !self.held.row_groups.is_empty() && shared.is_draft_free()
-                {
+                let is_convenient = !self.held.row_groups.is_empty() && shared.is_draft_free();
+                if self.held.is_due() || is_convenient || shared.runner.interrupt.is_warned() {
                     described.move_into(&mut self.held);
                     self.held.flush(shared)?;
                 }
+                shared.forecast().note_stretch(job.line.index, passed, ran, began.elapsed());
             }
             Ok(())
         };
@@ -136,22 +148,29 @@ impl Worker {
         worked.inspect_err(|_| self.held = Held::default())
     }
 
-    /// Returns the positions that it did not get to.
+    /// The first trial of a cell may take any time, and nothing can be taken from a busy thread. Each
+    /// flush costs a row group, so in a long sweep a moment's results are not worth one.
+    fn should_flush_before(&self, job: &Job<'_>) -> bool {
+        const FEW_CELLS: usize = 32;
+        let is_worth_it =
+            |since: Instant| self.lengths.len() < FEW_CELLS || since.elapsed() >= OVERDUE;
+        !self.lengths.contains_key(&job.line.id) && self.held.since.is_some_and(is_worth_it)
+    }
+
+    /// Returns the positions that it did not get to, and the number of trials that it ran.
     fn run_stretch(
         &mut self,
         job: &Job<'_>,
         taken: Range<u64>,
         described: &mut Vec<ScenarioRow>,
         shared: &Shared<'_>,
-    ) -> Result<Range<u64>> {
+    ) -> Result<(Range<u64>, u64)> {
         let (began, mut left) = (Instant::now(), taken.clone());
         let mut stretch = Stretch { described, trials: 0, positions: 0 };
         while !left.is_empty() && began.elapsed() < OVERDUE && !self.held.is_full() {
             self.run_next_gap(job, &mut left, began, &mut stretch, shared)?;
         }
         let (Job { line, scenarios }, passed) = (job, taken.start..left.start);
-        shared.done.fetch_add(stretch.trials, Relaxed);
-        shared.left.fetch_sub(line.trials_in(&passed), Relaxed);
 
         // Stored work is passed over in no time, so stretches lengthen until they meet new work.
         let (length, pace) = (passed.end - passed.start, STRETCH.div_duration_f64(began.elapsed()));
@@ -169,7 +188,7 @@ impl Worker {
                 stretch.trials,
             );
         }
-        Ok(left)
+        Ok((left, stretch.trials))
     }
 
     /// Runs the first missing trials of the scenario at the front of `left`, and moves `left` on.
@@ -197,7 +216,7 @@ impl Worker {
         let (mut next, mut piece) = (gap.start, loaded.small_piece());
         loop {
             let trials = next..gap.end.min((next + 1).next_multiple_of(piece));
-            let rows = (shared.keep == Keep::Trials).then_some(&mut self.held.rows);
+            let rows = (shared.experiment.keep == Keep::Trials).then_some(&mut self.held.rows);
             let tally = loaded.run(trials.clone(), rows).map_err(|error| {
                 error.about(format_args!(
                     "{}, instance {}",
@@ -205,10 +224,7 @@ impl Worker {
                     scenarios.instance.number
                 ))
             })?;
-            let row = TallyRow { scenario: scenario.id(), first_trial: next, tally };
-            if !self.held.tallies.last_mut().is_some_and(|last| last.try_append(&row)) {
-                self.held.tallies.push(row);
-            }
+            self.held.tallies.push(TallyRow { scenario: scenario.id(), first_trial: next, tally });
             next = trials.end;
             if next == gap.end || self.held.is_full() || began.elapsed() >= OVERDUE {
                 break;

@@ -20,7 +20,7 @@ mod simd;
 mod witness;
 
 pub(crate) use builtin::AUTO_ARBITRARY_NODES;
-pub(crate) use compiled::{AUTO_OPEN_BYTES, listing};
+pub(crate) use compiled::{listing, open_bytes};
 pub(crate) use lanes::BATCH;
 pub(crate) use simd::Backend;
 

@@ -8,12 +8,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::super::compiler::program::Program;
 use super::super::compiler::{Compiler, Scene, Seen, Shape};
 use super::machine_of;
+use crate::engine::Engine;
 use crate::graph::Node;
-use crate::language::program::Reads;
+use crate::language::program::{self, Domain, Reads};
 use crate::model::Setting;
 
 /// Under `auto`, a region may be open if the whole graph would take at most this memory.
-pub(crate) const AUTO_OPEN_BYTES: usize = 400_000_000;
+const AUTO_OPEN_BYTES: usize = 400_000_000;
 /// Of a plane and what a move makes of it; of an operation; and of the rest of a member.
 const PLANE_BYTES: usize = 256;
 const OPERATION_BYTES: usize = 20;
@@ -110,6 +111,25 @@ impl Library {
             && [usual, busiest, 0, nodes as Node - 1]
                 .into_iter()
                 .all(|node| !self.step(setting, node, compiler).is_partial)
+    }
+}
+
+/// A guess at the memory of a region that spans a graph, before there is one to compile for.
+pub(crate) fn open_bytes(rule: &program::Program, nodes: f64, edges: f64, engine: Engine) -> f64 {
+    const USUAL_PLANES: usize = 6;
+    const OPERATIONS_PER_BIT: usize = 4;
+    let mut bytes = nodes * (MEMBER_BYTES + USUAL_PLANES * PLANE_BYTES) as f64;
+    if !is_anonymous(&rule.reads) {
+        // Each node has a program of its own, which reads its neighbours' numbers and pointers.
+        let domains = rule.variables.iter().map(|variable| &variable.domain);
+        let wide = domains.filter(|domain| matches!(domain, Domain::Range(..) | Domain::Neighbor));
+        let bits_read = 2.0 * edges * wide.count() as f64 * nodes.log2();
+        bytes += bits_read * (OPERATIONS_PER_BIT * OPERATION_BYTES) as f64;
+    }
+    match (engine, AUTO_OPEN_BYTES as f64) {
+        (Engine::Auto, most) if bytes > 4.0 * most => 0.0,
+        (Engine::Auto, most) => bytes.min(most),
+        _ => bytes,
     }
 }
 
