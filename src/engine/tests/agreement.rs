@@ -16,7 +16,7 @@ fn all_faults(graph: &str, sites: u32) -> String {
 /// algorithms: under both of the kernel's daemons, and after every kind of fault.
 fn daemons_and_rules(nodes: u32) -> impl Iterator<Item = String> {
     let udg = format!("family = 'udg', n = {nodes}, avg_degree = 6");
-    let ring = format!("family = 'cycle', n = {}", nodes / 4 | 1);
+    let ring = format!("family = 'cycle', n = {}", (nodes / 4) | 1);
     let (both, one) = ("['synchronous', { distributed = 0.3 }]", "'distributed'");
     let rules = [
         (listed("acol"), both, &udg),
