@@ -63,9 +63,16 @@ impl<V: Vector> Interpreter<V> {
 
     #[inline(always)]
     fn load(&mut self, part: &Part, reads: &[u32], planes: &[Lanes<V>]) {
-        let registers = &mut self.registers[..];
-        for (&(_, register), &plane) in part.loads.iter().zip(reads) {
-            registers[register as usize] = planes[plane as usize];
+        let (registers, loads, mut at) = (&mut self.registers[..], &part.loads[..], 0);
+        let reads = &reads[..loads.len()];
+        while let Some(&(_, register)) = loads.get(at) {
+            let mut any = planes[reads[at] as usize];
+            at += 1;
+            while at < loads.len() && loads[at].1 == register {
+                any |= planes[reads[at] as usize];
+                at += 1;
+            }
+            registers[register as usize] = any;
         }
     }
 

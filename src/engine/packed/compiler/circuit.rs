@@ -49,7 +49,8 @@ impl Not for Wire {
 #[derive(Clone, Copy)]
 pub(super) enum Node {
     False,
-    Input(Plane),
+    /// Whether any of these [`Circuit::planes`] is set.
+    Input(u32, u32),
     /// The second wire where the first holds, and else the third. Only the second may be negated.
     Gate([Wire; 3]),
     /// An output of this draw.
@@ -71,6 +72,7 @@ pub(super) struct Draw {
 #[derive(Default)]
 pub(super) struct Circuit {
     pub(super) nodes: Vec<Node>,
+    pub(super) planes: Vec<Plane>,
     pub(super) draws: Vec<Draw>,
     made: FxHashMap<[Wire; 3], Wire>,
     /// By source: where its planes begin in `inputs`, once one is read.
@@ -93,6 +95,7 @@ impl Circuit {
         self.made.clear();
         self.sources.clear();
         self.inputs.clear();
+        self.planes.clear();
         self.draws.clear();
         self.nodes.clear();
         self.nodes.push(Node::False);
@@ -101,7 +104,7 @@ impl Circuit {
     /// Its source has so many `planes`.
     #[inline]
     pub(super) fn input(&mut self, plane: Plane, planes: impl FnOnce() -> usize) -> Wire {
-        let Self { sources, inputs, nodes, .. } = self;
+        let Self { sources, inputs, nodes, planes: read, .. } = self;
         if sources.len() <= plane.source as usize {
             sources.resize(plane.source as usize + 1, None);
         }
@@ -112,7 +115,8 @@ impl Circuit {
         });
         let wire = &mut inputs[(first + plane.index) as usize];
         if *wire == Wire::FALSE {
-            *wire = add(nodes, Node::Input(plane));
+            read.push(plane);
+            *wire = add(nodes, Node::Input(read.len() as u32 - 1, read.len() as u32));
         }
         *wire
     }
@@ -203,6 +207,27 @@ impl Circuit {
 
     pub(super) fn xor(&mut self, a: Wire, b: Wire) -> Wire {
         self.select(a.min(b), !a.max(b), a.max(b))
+    }
+
+    /// Planes among the wires become one input, which takes no gates.
+    pub(super) fn any(&mut self, wires: &[Wire]) -> Wire {
+        let plane = |nodes: &[Node], wire: Wire| match nodes[wire.node()] {
+            Node::Input(at, end) if at + 1 == end && !wire.is_negated() => Some(at as usize),
+            _ => None,
+        };
+        let merges = wires.iter().filter_map(|&wire| plane(&self.nodes, wire)).nth(1).is_some();
+        let (first, mut any) = (self.planes.len(), Wire::FALSE);
+        for &wire in wires {
+            match plane(&self.nodes, wire) {
+                Some(at) if merges => self.planes.push(self.planes[at]),
+                _ => any = self.or(any, wire),
+            }
+        }
+        if merges {
+            let merged = add(&mut self.nodes, Node::Input(first as u32, self.planes.len() as u32));
+            any = self.or(any, merged);
+        }
+        any
     }
 
     pub(super) fn all(&mut self, wires: &[Wire]) -> Wire {

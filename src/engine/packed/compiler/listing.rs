@@ -46,8 +46,11 @@ fn list(operands: &[Operand]) -> String {
 
 impl Part {
     fn lines(&self, source: &impl Fn(Plane) -> String) -> Vec<String> {
-        let load = |&(plane, register): &(Plane, u32)| format!("r{register} = {}", source(plane));
-        let (mut lines, mut done) = (Vec::from_iter(self.loads.iter().map(load)), 0);
+        let loads = self.loads.chunk_by(|a, b| a.1 == b.1).map(|joined| {
+            let planes = Vec::from_iter(joined.iter().map(|load| source(load.0)));
+            format!("r{} = {}", joined[0].1, planes.join(" or "))
+        });
+        let (mut lines, mut done) = (Vec::from_iter(loads), 0);
         for draw in &self.draws {
             lines.extend(self.gates[done..draw.after_gates].iter().map(Gate::to_string));
             lines.push(draw.to_string());

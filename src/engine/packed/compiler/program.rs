@@ -63,7 +63,7 @@ pub(in super::super) struct Draw {
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(in super::super) struct Part {
-    /// Copied to their registers before all else.
+    /// Copied to their registers before all else. Those in a row that share one are joined by `or`.
     pub(in super::super) loads: Vec<(Plane, u32)>,
     pub(in super::super) gates: Vec<Gate>,
     pub(in super::super) draws: Vec<Draw>,

@@ -1,6 +1,6 @@
 //! The functions that make one value of a collection.
 
-use super::circuit::Wire;
+use super::circuit::{Wire, Wires};
 use super::lower::Lowering;
 use super::number::Number;
 use super::symbol::{Cases, Entries, Entry, Symbol};
@@ -37,12 +37,17 @@ impl Lowering<'_> {
 
     fn any_or_all(&mut self, reducer: Reducer, collection: &Expr) -> Symbol {
         // `all` looks for an exception.
-        let (is_all, mut any) = (reducer == Reducer::All, Wire::FALSE);
+        let (is_all, mut is_sure, mut unsure) = (reducer == Reducer::All, false, Wires::new());
         self.for_each_but(collection, Some(is_all), &mut |this, (present, value)| {
             let sought = this.is(value, 1).negated_if(is_all);
-            let found = this.circuit.and(present, sought);
-            any = this.circuit.or(any, found);
+            match this.circuit.and(present, sought) {
+                Wire::FALSE => {}
+                Wire::TRUE => is_sure = true,
+                wire if unsure.len() < this.room() => unsure.push(wire),
+                _ => this.give_up(),
+            }
         });
+        let any = if is_sure { Wire::TRUE } else { self.circuit.any(&unsure) };
         Symbol::of_truth(any.negated_if(is_all))
     }
 

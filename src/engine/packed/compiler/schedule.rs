@@ -67,7 +67,7 @@ impl Scheduler {
         self.needs(&results.next, Need::Act);
         for (index, node) in circuit.nodes.iter().enumerate().rev() {
             match (node, self.entries[index].need) {
-                (Node::False | Node::Input(_), _) | (_, Need::Never) => {}
+                (Node::False | Node::Input(..), _) | (_, Need::Never) => {}
                 (Node::Gate(wires), need) => self.needs(wires, need),
                 (&Node::Drawn(draw), need) => {
                     // A draw is scheduled as its first output.
@@ -92,14 +92,16 @@ impl Scheduler {
     fn part(&mut self, circuit: &Circuit, need: Need) -> Part {
         let (mut loads, mut gates) = (0, 0);
         for (node, entry) in circuit.nodes.iter().zip(&self.entries) {
-            loads += usize::from(entry.need == need && matches!(node, Node::Input(_)));
+            loads += usize::from(entry.need == need && matches!(node, Node::Input(..)));
             gates += usize::from(entry.need == need && matches!(node, Node::Gate(_)));
         }
         let (loads, gates) = (Vec::with_capacity(loads), Vec::with_capacity(gates));
         let mut part = Part { loads, gates, draws: Vec::new() };
         for (index, node) in circuit.nodes.iter().enumerate() {
-            if let (&Node::Input(plane), true) = (node, self.entries[index].need == need) {
-                part.loads.push((plane, self.allot(index)));
+            if let (&Node::Input(first, end), true) = (node, self.entries[index].need == need) {
+                let (planes, register) =
+                    (&circuit.planes[first as usize..end as usize], self.allot(index));
+                part.loads.extend(planes.iter().map(|&plane| (plane, register)));
             }
         }
         for (index, node) in circuit.nodes.iter().enumerate() {

@@ -95,10 +95,11 @@ fn by_program(
     let mut registers = vec![false; program.registers];
     let get = |registers: &[bool], of: Operand| registers[of.register as usize] ^ of.is_negated;
     for part in [&program.watch, &program.act] {
+        part.loads.iter().for_each(|load| registers[load.1 as usize] = false);
         for &(plane, register) in &part.loads {
             let Seen::Varying(shape) = scene.seen[plane.source as usize] else { panic!() };
             let mut planes = shape.planes_of(machine, states[plane.source as usize]);
-            registers[register as usize] = planes.nth(plane.index as usize).unwrap();
+            registers[register as usize] |= planes.nth(plane.index as usize).unwrap();
         }
         for gate in &part.gates {
             registers[gate.output as usize] = match registers[gate.condition as usize] {
