@@ -50,10 +50,11 @@ def rule_files(bench: Bench) -> None:
             figure = f"{timing.rate / 1e6:.1f} M/s, {timing.rate / yardstick:.1f} times"
             show(f"degree {degree}: {file.name}", figure, "at least 2")
         for name in ["a1", "a3"]:
-            # At every node of so dense a graph, A_1 would take minutes.
-            fault = "sites = 500, repeats = 8192" if (name, degree) == ("a1", 20) else work.fault
-            both = (Work(work.graph, fault, algorithm(a)) for a in [RULES / f"{name}.rule", name])
-            compiled, built_in = bench.compare(*both)
+            both = (replace(work, settings=algorithm(a)) for a in [RULES / f"{name}.rule", name])
+            # In so dense a graph, A_1 takes minutes.
+            compiled, built_in = bench.compare(
+                *both, turns=1 if (name, degree) == ("a1", 20) else 3
+            )
             figure = f"{compiled.rate / 1e6:.1f} M/s, {compiled.rate / built_in.rate:.2f} times"
             show(f"degree {degree}: {name}.rule against {name}", figure, "at least 0.25")
 
