@@ -27,7 +27,7 @@ CATALOGUE = {
     "grundy": (["distributed"], DISCS),
     "herman": (["synchronous"], RING),
     "herman_pass": (BOTH, RING),
-    "hsu_huang": (["distributed"], DISCS),
+    "hsu_huang": (BOTH, DISCS),
     "leader": (BOTH, DISCS),
     "turau_mis": (BOTH, DISCS),
     "unison": (["synchronous"], RING),

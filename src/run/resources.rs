@@ -107,6 +107,8 @@ fn bytes_beside_graphs(experiment: &Experiment) -> f64 {
     const PROGRAM: f64 = 40e6;
     /// A thread's heap keeps room for the tallies that it once gave to a draft.
     const PER_THREAD: f64 = 4e6;
+    /// The histograms of a draft that is being committed, and of one that fills meanwhile.
+    const FULL_DRAFTS: f64 = 25e6;
     const PER_CELL: f64 = 8e3;
     const PER_INSTANCE: f64 = 300.0;
     const PER_SCENARIO: f64 = 250.0;
@@ -114,7 +116,9 @@ fn bytes_beside_graphs(experiment: &Experiment) -> f64 {
     let engine = cells().map(|cell| engine_bytes(cell, experiment.engine)).fold(0.0, f64::max);
     let buffers = if experiment.keep == Keep::Trials { 10e6 } else { 2e6 };
     let instances: f64 = cells().map(|cell| f64::from(cell.extent.instances)).sum();
+    let bins = experiment.scenarios_at_most() as f64 * f64::from(experiment.max_rounds);
     PROGRAM
+        + FULL_DRAFTS.min(8.0 * bins)
         + rayon::current_num_threads() as f64 * (PER_THREAD + engine + buffers)
         + PER_CELL * experiment.cells.len() as f64
         + PER_INSTANCE * instances
