@@ -141,6 +141,12 @@ impl Error {
         self
     }
 
+    /// The error without its fix, and the fix.
+    pub(crate) fn split_off_fix(mut self) -> (Self, Option<String>) {
+        let fix = self.0.fix.take();
+        (self, fix)
+    }
+
     pub(crate) fn exit_status(&self) -> u8 {
         self.0.exit_status
     }

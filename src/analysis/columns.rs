@@ -3,7 +3,10 @@
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
-use polars::prelude::{AnyValue, DataFrame, PolarsResult};
+use arrow_array::Array;
+use arrow_array::cast::AsArray;
+use arrow_array::types::{Float64Type, Int64Type};
+use polars::prelude::{AnyValue, IntoColumn, PolarsError, PolarsResult, Series};
 use rustc_hash::FxHashMap;
 use serde_json::Value as Json;
 
@@ -33,20 +36,22 @@ impl Column {
     }
 
     /// Adds the rows of one file.
-    pub(super) fn extend(&mut self, frame: &DataFrame, name: &str) -> PolarsResult<()> {
-        let (column, first_row) = (frame.column(name)?, self.codes.len());
-        self.codes.resize(first_row + frame.height(), 0);
+    pub(super) fn extend(&mut self, column: &dyn Array, name: &str) -> PolarsResult<()> {
+        let first_row = self.codes.len();
+        self.codes.resize(first_row + column.len(), 0);
         // Every summary reads a few columns of small integers, which need no general grouping.
-        if let Ok(integers) = column.i64() {
-            let (integers, mut known) = (integers.rechunk(), FxHashMap::default());
-            for (row, number) in integers.downcast_as_array().iter().enumerate() {
-                let value = || number.map_or(AnyValue::Null, |&number| AnyValue::Int64(number));
+        if let Some(integers) = column.as_primitive_opt::<Int64Type>() {
+            let mut known = FxHashMap::default();
+            for (row, number) in integers.iter().enumerate() {
+                let value = || number.map_or(AnyValue::Null, AnyValue::Int64);
                 let code =
                     known.entry(number).or_insert_with(|| self.intern(to_json(name, value())));
                 self.codes[first_row + row] = *code;
             }
             return Ok(());
         }
+        let column = to_series(column)?.with_name(name.into()).into_column();
+        let frame = column.clone().into_frame();
         for (first, rows) in (*frame.group_by([name])?.into_groups()).clone().into_idx().iter() {
             let code = self.intern(to_json(name, column.get(first as usize)?));
             rows.iter().for_each(|&row| self.codes[first_row + row as usize] = code);
@@ -61,6 +66,15 @@ impl Column {
     pub(super) fn value(&self, unit: &Unit) -> &Json {
         &self.values[self.code(unit) as usize]
     }
+}
+
+fn to_series(column: &dyn Array) -> PolarsResult<Series> {
+    let text = || Some(column.as_string_opt::<i32>()?.iter().collect());
+    let reals = || Some(column.as_primitive_opt::<Float64Type>()?.iter().collect());
+    let flags = || Some(column.as_boolean_opt()?.iter().collect());
+    text().or_else(reals).or_else(flags).ok_or_else(|| {
+        PolarsError::SchemaMismatch(format!("a column has the type {}", column.data_type()).into())
+    })
 }
 
 fn to_json(column: &str, value: AnyValue<'_>) -> Json {

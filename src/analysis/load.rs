@@ -1,10 +1,13 @@
-//! Reads the `scenarios` table with polars, groups it, and joins the histograms to it.
+//! Reads the `scenarios` table, groups it, and joins the histograms to it.
 
 use std::cmp::Ordering;
-use std::io::Cursor;
 
+use arrow_array::RecordBatch;
+use arrow_array::cast::AsArray;
+use arrow_array::types::Int64Type;
 use bytes::Bytes;
-use polars::prelude::{DataFrame, ParallelStrategy, ParquetReader, PolarsResult, SerReader};
+use parquet::arrow::ProjectionMask;
+use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 use serde_json::Value as Json;
 
 use super::columns::{Column, Columns};
@@ -153,18 +156,18 @@ fn read_scenarios(
 
     let (mut units, mut first_row) = (Vec::new(), 0);
     for file in results.scenario_files() {
-        let frame = read_frame(file, &of_table)?;
+        let Some(rows) = read_file(file, &of_table)? else { continue };
         for (name, column) in &mut of_table.0 {
-            column.extend(&frame, name).map_err(unreadable)?;
+            column.extend(&rows[name], name).map_err(unreadable)?;
         }
-        let integers = |name| Ok(frame.column(name)?.i64()?.rechunk().downcast_as_array().clone());
-        let fields: Vec<_> =
-            FIELDS.map(integers).into_iter().collect::<PolarsResult<_>>().map_err(unreadable)?;
-        units.reserve_exact(frame.height());
-        let mut fields: Vec<_> = fields.iter().map(|field| field.iter()).collect();
-        for row in (first_row..).take(frame.height()) {
+        let integers = |name| rows.column_by_name(name)?.as_primitive_opt::<Int64Type>();
+        let fields: Option<Vec<_>> =
+            FIELDS.into_iter().map(|f| Some(integers(f)?.iter())).collect();
+        let mut fields = fields.ok_or_else(|| unreadable("it lacks a column of integers"))?;
+        units.reserve_exact(rows.num_rows());
+        for row in (first_row..).take(rows.num_rows()) {
             let [id, cell, small @ ..]: [_; FIELDS.len()] =
-                std::array::from_fn(|field| fields[field].next().flatten().copied());
+                std::array::from_fn(|field| fields[field].next().flatten());
             let [instance, node, draw, largest, largest_upper, own, own_upper, conflicts] =
                 small.map(|value| value.map_or(ABSENT, |value| value as u32));
             let Some(&cell) = cell.and_then(|id| cell_index.get(&(id as u64))) else { continue };
@@ -184,7 +187,7 @@ fn read_scenarios(
                 ..Unit::default()
             });
         }
-        first_row += frame.height() as u32;
+        first_row += rows.num_rows() as u32;
     }
     columns.0.append(&mut of_table.0);
     Ok((units, columns))
@@ -194,20 +197,17 @@ fn unreadable(error: impl std::fmt::Display) -> Error {
     Error::failed(format!("cannot read the scenarios table: {error}"))
 }
 
-fn read_frame(file: &Bytes, columns: &Columns) -> Result<DataFrame> {
-    let mut reader =
-        ParquetReader::new(Cursor::new(file.clone())).read_parallel(ParallelStrategy::None);
-    let schema = reader.schema().map_err(unreadable)?;
-    let known: Vec<&str> = schema.iter_names().map(|name| name.as_str()).collect();
+/// The `FIELDS` and `columns` of all its rows, if it has any.
+fn read_file(file: &Bytes, columns: &Columns) -> Result<Option<RecordBatch>> {
+    let reader = ParquetRecordBatchReaderBuilder::try_new(file.clone()).map_err(unreadable)?;
+    let known = Vec::from_iter(reader.schema().fields().iter().map(|field| field.name().as_str()));
     // The names of a request were checked before.
     if let Some(unknown) = columns.0.keys().find(|name| !known.contains(&name.as_str())) {
         return Err(Error::input(format!("--by: scenarios have no column `{unknown}`"))
             .fix(suggest(unknown, &known)));
     }
-    let wanted =
-        known.iter().filter(|&name| FIELDS.contains(name) || columns.0.contains_key(*name));
-    reader
-        .with_columns(Some(wanted.map(|&name| name.to_owned()).collect()))
-        .finish()
-        .map_err(unreadable)
+    let wanted = FIELDS.into_iter().chain(columns.0.keys().map(String::as_str));
+    let wanted = ProjectionMask::columns(reader.parquet_schema(), wanted);
+    let batches = reader.with_projection(wanted).with_batch_size(usize::MAX).build();
+    batches.map_err(unreadable)?.next().transpose().map_err(unreadable)
 }

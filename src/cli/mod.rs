@@ -8,6 +8,7 @@ mod exact;
 mod graph;
 mod init;
 mod merge;
+mod messages;
 mod output;
 mod progress;
 mod replay;
@@ -18,6 +19,7 @@ mod site;
 mod status;
 mod submit;
 mod summarize;
+mod view;
 mod worst;
 
 use std::path::Path;
@@ -51,12 +53,18 @@ impl Farm {
 
     /// Runs the command that the program's arguments give, and returns the exit status.
     pub fn main(self) -> ExitCode {
-        let command = Arguments::parse().command;
-        match self.algorithms.check_names().and_then(|()| command.run(&self.algorithms)) {
+        let outcome = if view::is_asked_for() {
+            view::run(&self.algorithms).map(|()| ExitCode::SUCCESS)
+        } else {
+            let command = Arguments::parse().command;
+            self.algorithms.check_names().and_then(|()| command.run(&self.algorithms))
+        };
+        match outcome {
             Ok(status) => status,
             Err(error) => {
-                output::tell(format_args!("error: {error}"));
-                ExitCode::from(error.exit_status())
+                let status = error.exit_status();
+                output::tell_error(error);
+                ExitCode::from(status)
             }
         }
     }

@@ -7,6 +7,7 @@ use std::path::Path;
 use clap::ValueEnum;
 use serde::Serialize;
 
+use super::messages::Message;
 use crate::error::{Error, Result};
 use crate::exact::prism::Export;
 
@@ -75,7 +76,16 @@ pub(super) fn tell(message: impl Display) {
 }
 
 pub(super) fn notice(message: impl Display) {
-    tell(format_args!("note: {message}"));
+    if !Message::Note(&message.to_string()).send() {
+        tell(format_args!("note: {message}"));
+    }
+}
+
+pub(super) fn tell_error(error: Error) {
+    let (cause, fix) = error.clone().split_off_fix();
+    if !(Message::Error { cause: cause.to_string(), fix }).send() {
+        tell(format_args!("error: {error}"));
+    }
 }
 
 /// Writes a file that the user asked for, and any folder above it.

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use super::messages::Message;
 use super::output::{notice, tell};
 use crate::store;
 
@@ -49,6 +50,8 @@ impl Progress {
         let is_dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
         let (redraws, mut next_line) = (std::io::stderr().is_terminal() && !is_dumb, LOG_GAPS[0]);
         while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+            let (done, total) = (self.bar.position(), self.bar.length());
+            let quiet = quiet || Message::Progress { done, total, text: self.bar.message() }.send();
             let elapsed = self.elapsed();
             if redraws && !quiet && self.bar.is_hidden() {
                 self.bar.set_draw_target(ProgressDrawTarget::stderr());

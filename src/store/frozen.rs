@@ -46,6 +46,11 @@ pub(crate) fn thaw(file: &Path) -> Result<Experiment> {
         Error::input(format!("{} has changed since `farm submit` wrote it", file.display()))
             .fix(FIX)
     })?;
-    graphs::load(&[Folder::new(&batch.path(".."))], &mut experiment)?;
+    load_graphs(&batch.path(".."), &mut experiment)?;
     Ok(experiment)
+}
+
+/// Gives an experiment that was read from JSON the graphs that the results folder keeps for it.
+pub(crate) fn load_graphs(root: &Path, experiment: &mut Experiment) -> Result<()> {
+    graphs::load(&[Folder::new(root)], experiment)
 }

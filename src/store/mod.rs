@@ -31,7 +31,7 @@ pub(crate) use disk::{sync, take_sync_caveat};
 pub(crate) use draft::{Draft, Tallies};
 pub(crate) use extents::Completion;
 pub(crate) use fresh::set_results_aside;
-pub(crate) use frozen::{BATCH_FOLDER, is_frozen, thaw};
+pub(crate) use frozen::{BATCH_FOLDER, is_frozen, load_graphs, thaw};
 pub(crate) use inspect::inspect;
 pub(crate) use manifest::Manifest;
 pub(crate) use merge::merge;

@@ -12,6 +12,7 @@ mod folders;
 mod graph_files;
 #[cfg(target_os = "linux")]
 mod memory;
+mod python_package;
 mod rules;
 mod runs;
 mod shards;

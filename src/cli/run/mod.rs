@@ -8,6 +8,7 @@ mod wording;
 use std::path::{Path, PathBuf};
 
 pub(super) use self::load::Source;
+use super::messages::Message;
 use super::output::{TableOrJson, notice, print, print_json, tell};
 use super::progress::Progress;
 use crate::analysis::{self, Options, Summary};
@@ -91,6 +92,7 @@ pub(super) fn run(arguments: Arguments, algorithms: &Algorithms) -> Result<()> {
             if interrupt.signal().is_some() {
                 return Ok(None);
             }
+            Message::Ran { folder: &out.to_string_lossy(), experiment: &experiment }.send();
             if !arguments.quiet {
                 progress.above(|| tell(wording::ran(trials, progress.elapsed(), backend)));
             }

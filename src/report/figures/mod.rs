@@ -32,7 +32,7 @@ fn figure(
 }
 
 /// What the view shows: its lines, or else the cells side by side, or the tail of the only one.
-pub(super) fn leading(summary: &Summary) -> Option<Figure> {
+pub(crate) fn leading(summary: &Summary) -> Option<Figure> {
     let shown = fits::shown(summary);
     match Lineup::of(summary) {
         _ if shown.iter().any(|fit| fit.points > 1) => against(summary, &shown),

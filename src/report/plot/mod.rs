@@ -5,10 +5,11 @@ mod sketch;
 mod svg;
 
 use axis::Axis;
+use serde::Serialize;
 
 use crate::analysis::partition;
 
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
 pub(crate) struct Point {
     pub(crate) x: f64,
     pub(crate) y: f64,
@@ -23,7 +24,7 @@ impl From<(f64, f64)> for Point {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 pub(crate) enum Style {
     Points,
     Line,
@@ -31,7 +32,7 @@ pub(crate) enum Style {
     Dotted,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize)]
 pub(crate) struct Series {
     /// Series with the same label share an entry of the legend.
     pub(crate) label: String,
@@ -41,7 +42,7 @@ pub(crate) struct Series {
     pub(crate) points: Vec<Point>,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
 pub(crate) enum Scale {
     #[default]
     Linear,
@@ -66,7 +67,7 @@ fn span(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
 }
 
 /// One pair of axes.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize)]
 pub(crate) struct Plot {
     /// Tells it from the other panels of a chart. Alone it has none: that is a caption's job.
     pub(crate) title: String,
@@ -84,7 +85,7 @@ impl Plot {
 }
 
 /// At least one panel. All take the labels and scales of the first.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize)]
 pub(crate) struct Chart {
     pub(super) panels: Vec<Plot>,
     /// The number of groups, if they are ordered and so take their colours from a ramp.
