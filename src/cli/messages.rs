@@ -2,11 +2,11 @@
 //!
 //! The package and the binary come in one wheel, so this is no public interface.
 
+use std::io::{self, Write};
 use std::sync::LazyLock;
 
 use serde::Serialize;
 
-use super::output::tell;
 use crate::experiment::Experiment;
 
 pub(super) static IS_DRIVEN_BY_PYTHON: LazyLock<bool> =
@@ -36,6 +36,11 @@ impl Message<'_> {
     /// False if a person is listening, who must be told in words.
     pub(super) fn send(&self) -> bool {
         let line = IS_DRIVEN_BY_PYTHON.then(|| serde_json::to_string(self).ok()).flatten();
-        line.map(tell).is_some()
+        let Some(line) = line else { return false };
+        if writeln!(io::stderr(), "{line}").is_err() {
+            // Python was killed. A run stores its work, and does not go on unseen for hours.
+            _ = signal_hook::low_level::raise(signal_hook::consts::SIGTERM);
+        }
+        true
     }
 }
