@@ -3,6 +3,7 @@
 TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
 export FARM := $(TARGET)/release/farm
 VENV := .venv/bin
+WHEEL_VENV := .venv-wheel/bin
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 
 # $(call need,PROGRAMS,PACKAGES) installs Debian's PACKAGES if one of PROGRAMS is missing.
@@ -10,7 +11,7 @@ need = for program in $(1); do PATH="$$PATH:/usr/sbin" command -v $$program >/de
 	$(SUDO) apt-get update -qq && $(SUDO) env DEBIAN_FRONTEND=noninteractive \
 	apt-get install -y -qq --no-install-recommends $(2); exit; }; done
 
-.PHONY: run test build lint-python test-python test-slurm test-install test-kills bench
+.PHONY: run test build wheel wheel-cluster lint-python test-python test-slurm test-install test-kills bench
 
 run: build
 	"$(FARM)" run experiments/udg_sweep.toml
@@ -21,6 +22,23 @@ test:
 build:
 	cargo build --release --locked
 
+# A wheel needs none of the tests' packages. maturin packs the binary that `build` has made.
+$(WHEEL_VENV)/maturin: requirements.txt
+	python3 -m venv .venv-wheel
+	$(WHEEL_VENV)/pip install --quiet --constraint requirements.txt maturin
+	touch $@
+
+wheel: $(WHEEL_VENV)/maturin
+	rm -f dist/faultfarm-*.whl
+	$(WHEEL_VENV)/maturin build --release --out dist
+
+# zig links against the symbols of glibc 2.17, whatever this machine has.
+wheel-cluster: $(WHEEL_VENV)/maturin
+	$(WHEEL_VENV)/pip install --quiet ziglang==0.17.1
+	rm -f dist/cluster/faultfarm-*.whl
+	PATH="$(abspath $(WHEEL_VENV)):$$PATH" \
+		maturin build --release --zig --compatibility manylinux2014 --out dist/cluster
+
 $(VENV)/.installed: requirements.txt
 	python3 -m venv .venv
 	$(VENV)/pip install --quiet --requirement requirements.txt
@@ -29,10 +47,11 @@ $(VENV)/.installed: requirements.txt
 lint-python: $(VENV)/.installed
 	$(VENV)/ruff check
 	$(VENV)/ruff format --check
-	$(VENV)/mypy --strict benches
+	$(VENV)/mypy --strict benches python
 
-test-python: build $(VENV)/.installed
+test-python: build wheel $(VENV)/.installed
 	@$(call need,chromium /usr/bin/time,chromium time)
+	$(VENV)/pip install --quiet --force-reinstall --no-deps dist/faultfarm-*.whl
 	$(VENV)/pytest tests/python
 
 test-slurm: build $(VENV)/.installed
@@ -42,7 +61,7 @@ test-slurm: build $(VENV)/.installed
 test-kills:
 	cargo test --release --locked --test cli a_thousand_kills -- --ignored --nocapture
 
-test-install:
+test-install: wheel
 	CARGO_TARGET_DIR="$(TARGET)" tests/install.sh
 
 $(TARGET)/yardstick: benches/scalar.rs | build

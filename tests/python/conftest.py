@@ -29,3 +29,8 @@ def results_of(tmp_path_factory):
         return root / name
 
     return run
+
+
+@pytest.fixture
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
