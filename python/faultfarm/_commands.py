@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ._error import FarmError, short_traceback
+from ._error import FarmError, kind_of, short_traceback
 from ._experiment import experiment_file, name_or_path, write_text
 from ._process import farm, scratch_folder
 from ._results import Results
@@ -163,5 +163,5 @@ def _whole(number: object) -> object:
 
 def _settings(given: object, key: str) -> list[str]:
     if not isinstance(given, Mapping):
-        raise FarmError(f"`{key}` is a {type(given).__name__}", 'give a dict, such as {"K": 4}')
+        raise FarmError(f"`{key}` is {kind_of(given)}", 'give a dict, such as {"K": 4}')
     return [f"{name}={value}" for name, value in plain(given, key).items()]

@@ -29,6 +29,10 @@ class FarmError(Exception):
         return self.cause if self.fix is None else f"{self.cause}\n  fix: {self.fix}"
 
 
+def kind_of(value: object) -> str:
+    return "None" if value is None else f"a value of type {type(value).__name__}"
+
+
 def short_traceback(function: Callable[Parameters, Returned]) -> Callable[Parameters, Returned]:
     """Leaves this package's frames out of a traceback: they say nothing about the user's input."""
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import tomli_w
 
-from ._error import FarmError
-from ._graphs import Graph, as_graph, write_graphs
+from ._error import FarmError, kind_of
+from ._graphs import Graph, as_graph, is_graph, write_graphs
 from ._nodes import node_name
 from ._rule import Rule
 from ._values import PathName, as_list, as_path, is_collection, plain
@@ -22,7 +22,7 @@ def experiment_file(file: PathName | None, keys: Mapping[str, Any], scratch: Pat
         return _write(keys, scratch)
     if not isinstance(file, str | os.PathLike):
         raise FarmError(
-            f"the first argument is the path of an experiment file, not a {type(file).__name__}",
+            f"the first argument is the path of an experiment file, not {kind_of(file)}",
             "give a graph as graph=..., a rule as algorithm=..., and a dict of keys as **keys",
         )
     if keys:
@@ -78,31 +78,28 @@ class _GraphTables:
         self._graphs: list[Graph] = []
 
     def of_all(self, given: Any) -> list[dict[str, Any]]:
-        graph = as_graph(given)
-        if graph is not None:
-            return [self._of_instances([graph])]
-        return [self._of_one(item) for item in as_list(given, "graph")]
+        # A graph can be iterated too, and so can a matrix or a data frame.
+        is_one = is_graph(given) or len(getattr(given, "shape", ())) > 1
+        return list(map(self._of_one, [given] if is_one else as_list(given, "graph")))
 
     def _of_one(self, given: Any) -> dict[str, Any]:
         if isinstance(given, str | os.PathLike):
             given = {"family": "file", "path": given}
-        if isinstance(given, Mapping):
+        # A sparse matrix may be a dict too.
+        if isinstance(given, Mapping) and not is_graph(given):
             table = dict(given)
             if table.get("path") is not None:
                 table["path"] = list(map(self._link, as_list(table["path"], "path")))
             return table
-        graph = as_graph(given)
-        instances = [graph] if graph else list(map(as_graph, as_list(given, "graph")))
-        if not instances or None in instances:
+        instances = [given] if is_graph(given) else as_list(given, "graph")
+        if not instances or not all(map(is_graph, instances)):
             raise FarmError(
-                f"`graph` holds a {type(given).__name__} that is no graph",
+                f"`graph` holds {kind_of(given)} that is no graph",
                 "give a graph of NetworkX or igraph, a SciPy sparse matrix, a path, or a dict with "
                 "a `family`. scipy.sparse.csr_array(a) converts a dense matrix, and "
                 "networkx.Graph(edges) a list of edges",
             )
-        return self._of_instances(list(filter(None, instances)))
-
-    def _of_instances(self, graphs: list[Graph]) -> dict[str, Any]:
+        graphs = list(map(as_graph, instances))
         self._graphs += graphs
         return {"family": "file", "path": write_graphs(graphs, self._scratch), "format": "json"}
 

@@ -24,17 +24,22 @@ class Graph:
     is_directed: bool
 
 
-def as_graph(given: Any) -> Graph | None:
+def _is_of(given: object, library: str, *class_names: str) -> bool:
     # Whoever holds such a graph has imported its library, so none is a dependency.
-    for library, class_names, convert in [
-        ("networkx", ["Graph"], _of_networkx),
-        ("igraph", ["Graph"], _of_igraph),
-        ("scipy.sparse", ["spmatrix", "sparray"], _of_matrix),
-    ]:
-        classes = tuple(getattr(sys.modules.get(library), name, ()) for name in class_names)
-        if isinstance(given, classes):
-            return convert(given)
-    return None
+    module = sys.modules.get(library)
+    return isinstance(given, tuple(getattr(module, name, ()) for name in class_names))
+
+
+def is_graph(given: object) -> bool:
+    is_matrix = _is_of(given, "scipy.sparse", "spmatrix", "sparray")
+    return is_matrix or _is_of(given, "networkx", "Graph") or _is_of(given, "igraph", "Graph")
+
+
+def as_graph(given: object) -> Graph:
+    """For what `is_graph`."""
+    if _is_of(given, "networkx", "Graph"):
+        return _of_networkx(given)
+    return _of_igraph(given) if _is_of(given, "igraph", "Graph") else _of_matrix(given)
 
 
 def _of_networkx(graph: Any) -> Graph:

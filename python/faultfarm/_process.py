@@ -17,6 +17,7 @@ from typing import IO, Any
 from ._binary import find_farm
 from ._error import FarmError
 from ._progress import Progress
+from ._values import scalar
 from ._wording import in_python_terms
 
 
@@ -73,7 +74,7 @@ def farm(
 def _as_words(flags: Mapping[str, object]) -> Iterator[str]:
     for name, given in flags.items():
         flag = "--" + name.replace("_", "-")
-        for value in given if isinstance(given, list) else [given]:
+        for value in map(scalar, given if isinstance(given, list) else [given]):
             if value is not None and value is not False:
                 yield flag if value is True else f"{flag}={value}"
 

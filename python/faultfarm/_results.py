@@ -17,6 +17,8 @@ from ._values import as_list
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+NO_TRIALS = "finish the run, or check that its graphs have edges: most faults need a neighbour"
+
 
 class Results:
     """What `run` and `open` return. Its cells, fits and plot are those of that moment."""
@@ -115,7 +117,7 @@ class Results:
             The axes. Where the new figure has several panels, `ax.figure.axes` lists them.
         """
         if self._view["chart"] is None:
-            raise FarmError("these results have nothing to plot", "run the experiment further")
+            raise FarmError("these results have nothing to plot", NO_TRIALS)
         # matplotlib takes a second to import.
         from ._plot import draw
 
@@ -151,6 +153,8 @@ class Results:
         if not files:
             raise FarmError(
                 f"{self._folder} has no rows of {table}",
-                'run the experiment first; with keep="histograms" it stores no row for a trial',
+                'run it without keep="histograms"'
+                if self._view["summary"]["trials"]
+                else NO_TRIALS,
             )
         return pl.scan_parquet(files, glob=False, hive_partitioning=False)

@@ -3,7 +3,7 @@
 import hashlib
 from dataclasses import dataclass, field
 
-from ._error import FarmError
+from ._error import FarmError, kind_of
 
 # A name becomes that of a file, which may have 255 bytes.
 MAX_NAME_BYTES = 200
@@ -25,7 +25,7 @@ class Rule:
     def __post_init__(self) -> None:
         if not isinstance(self.text, str):
             raise FarmError(
-                f"a Rule is made of text, not of a {type(self.text).__name__}",
+                f"a Rule is made of text, not of {kind_of(self.text)}",
                 "give the rule's text, or give the path of its file in place of the Rule",
             )
         if self.name == "":

@@ -8,7 +8,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from ._error import FarmError
+from ._error import FarmError, kind_of
 
 PathName: TypeAlias = str | os.PathLike[str]
 
@@ -18,15 +18,18 @@ MAX_ITEMS = 10_000_000
 
 def as_path(given: object, what: str) -> Path:
     if not isinstance(given, str | os.PathLike):
-        raise FarmError(
-            f"{what} must be a path, not a {type(given).__name__}", "give a string or a Path"
-        )
+        raise FarmError(f"{what} must be a path, not {kind_of(given)}", "give a string or a Path")
     return Path(os.path.expanduser(os.fsdecode(given)))
 
 
 def is_collection(value: object) -> bool:
-    is_single = isinstance(value, str | bytes | Mapping) or getattr(value, "shape", None) == ()
-    return isinstance(value, Iterable) and not is_single
+    is_single = isinstance(value, str | bytes) or getattr(value, "shape", None) == ()
+    return isinstance(value, Iterable) and not is_single and not _is_table(value)
+
+
+def _is_table(value: object) -> bool:
+    # NetworkX's views of nodes and edges are both.
+    return isinstance(value, Mapping) and not isinstance(value, Set)
 
 
 def as_list(value: Any, key: str) -> list[Any]:
@@ -46,10 +49,10 @@ def _numbers_first(item: object) -> tuple[bool, Any]:
 
 def scalar(value: Any) -> Any:
     """A scalar of NumPy as Python's own. Anything else stays as it is."""
-    if getattr(value, "shape", None) != ():
+    if getattr(value, "shape", None) != () or not hasattr(value, "item"):
         return value
     # By its digits, or a 32-bit 0.1 would become 0.10000000149.
-    return float(str(value)) if value.dtype.kind == "f" else value.item()
+    return float(str(value)) if getattr(value.dtype, "kind", "") == "f" else value.item()
 
 
 def plain(value: Any, key: str) -> Any:
@@ -63,10 +66,11 @@ def plain(value: Any, key: str) -> Any:
         return int(value)
     if isinstance(value, numbers.Real | Decimal):
         return float(value)
-    if isinstance(value, Mapping):
+    if _is_table(value):
         given = {str(name): entry for name, entry in value.items() if entry is not None}
         return {name: plain(entry, f"{key}.{name}".lstrip(".")) for name, entry in given.items()}
     if is_collection(value):
         return [plain(item, key) for item in as_list(value, key)]
-    kind = "None" if value is None else f"a {type(value).__name__}"
-    raise FarmError(f"`{key}` cannot hold {kind}", "give text, a number, a list or a dict")
+    raise FarmError(
+        f"`{key}` cannot hold {kind_of(value)}", "give text, a number, a list or a dict"
+    )

@@ -6,12 +6,14 @@ from pathlib import Path
 GENERATED_FILE = "experiment.toml"
 
 # The flags that a function of this package has as arguments.
-ARGUMENTS = "by|daemon|family|max-nodes|max-states|nodes|out|prism|series|threads|within|x|y"
+ARGUMENTS = (
+    "by|daemon|family|max-nodes|max-states|nodes|out|prism|scenario|series|threads|trial|within|x|y"
+)
 # Quoted commands and the user's own lines match first, and so stay as they are.
 FLAG = re.compile(
     r"`[^`\n]*`|\n  (?:at:|line) .*"
     rf"|'--(?P<quoted>{ARGUMENTS}) <\w+>'"
-    rf"|(?<![^\s(])--(?P<bare>fresh|{ARGUMENTS})(?![\w-])"
+    rf"|(?<![^\s(])--(?P<bare>fresh|param|{ARGUMENTS})(?![\w-])"
 )
 
 
@@ -28,6 +30,8 @@ def _as_argument(found: re.Match[str]) -> str:
     match found["quoted"] or found["bare"]:
         case "fresh":
             return "fresh=True"
+        case "param":
+            return "`params`"
         case str(flag) if flag:
             return f"`{flag.replace('-', '_')}`"
     return found[0]

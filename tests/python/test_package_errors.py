@@ -5,6 +5,7 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import polars as pl
 import pytest
 import scipy.sparse
 from faultfarm import FarmError, Rule, check, exact, run
@@ -19,7 +20,7 @@ REFUSALS = [
     (lambda: run(graph=STAR, sead=2), "at: sead = 2", "did you mean `seed`"),
     (lambda: run(graph=STAR, repeats=5), "repeats", "[fault]"),
     (lambda: run(graph=STAR, fault={"repeats": object()}), "`fault.repeats`", "a number"),
-    (lambda: run(graph=STAR, fault={"repeats": float("nan")}), "repeats", ""),
+    (lambda: run(graph=STAR, fault={"repeats": float("nan")}), "at: repeats = nan", "1"),
     (lambda: run(graph=STAR, name="\udc80"), "no Unicode", "remove"),
     (lambda: run(graph=STAR, threads=0), "`threads`", "correct the argument"),
     (lambda: run(graph=STAR, out=3), "`out` must be a path", "Path"),
@@ -30,6 +31,7 @@ REFUSALS = [
     (lambda: run(graph="lost.gml"), "no file matches lost.gml", "working directory"),
     (lambda: run(graph=nx.Graph()), "no nodes", "leave it out"),
     (lambda: run(graph=np.eye(3)), "no graph", "csr_array"),
+    (lambda: run(graph=pl.DataFrame({"from": [0], "to": [1]})), "DataFrame", "NetworkX"),
     (lambda: run(graph=[(0, 1), (1, 2)]), "no graph", "networkx.Graph(edges)"),
     (lambda: run(graph=scipy.sparse.eye(2, 3)), "not square", "adjacency"),
     (lambda: run(nx.path_graph(3)), "first argument", "graph="),

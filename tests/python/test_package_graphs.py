@@ -73,6 +73,13 @@ def test_a_unicast_names_its_receiver_as_the_graph_does():
     assert faultfarm.run(graph=nx.grid_2d_graph(2, 3), fault=fault).scenarios["to"].item() == 3
 
 
+def test_views_of_nodes_and_edges_are_lists():
+    graph = nx.star_graph(3)
+    table = {"family": "edges", "n": 4, "edges": graph.edges}
+    results = faultfarm.run(graph=table, fault={"sites": {"nodes": graph.nodes}})
+    assert results.scenarios.sort("node")["degree"].to_list() == [3, 1, 1, 1]
+
+
 def test_igraph_s_names_may_repeat_or_be_missing():
     graph = igraph.Graph(4, [(0, 1), (1, 2)], vertex_attrs={"name": ["a", "b", "a", None]})
     assert degrees(graph) == {"a #0": 1, "b": 2, "a #2": 1, "3": 0}
