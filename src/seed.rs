@@ -2,10 +2,35 @@
 
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng as _, SeedableRng};
+use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-/// Names the coins that this release draws. Raise it when any stored row would come out otherwise.
-pub(crate) const STREAM: u32 = 1;
+/// Names the coins of a release, and whatever else steers its rows. A change to any row needs a new
+/// stream, and every earlier one stays. A folder of a later release may name one that is unknown.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct Stream(pub(crate) u32);
+
+impl Stream {
+    pub(crate) const FIRST: Self = Self(1);
+    /// Refills lanes, weighs costs in `[stop]`, and knows that δ_i ≤ 5 in a unit disc graph.
+    pub(crate) const SECOND: Self = Self(2);
+    pub(crate) const LATEST: Self = Self::SECOND;
+
+    /// Of what was stored without one.
+    pub(crate) fn first() -> Self {
+        Self::FIRST
+    }
+
+    pub(crate) fn known() -> impl Iterator<Item = Self> {
+        (Self::FIRST.0..=Self::LATEST.0).map(Self)
+    }
+}
+
+impl std::fmt::Display for Stream {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(f)
+    }
+}
 
 /// A hash of a path of labels and numbers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -63,6 +63,11 @@ impl Column {
         self.codes[if self.is_per_cell { unit.cell } else { unit.row } as usize]
     }
 
+    /// By code: what `map` makes of the value, if that is a number.
+    pub(super) fn numbers<T>(&self, map: impl Fn(Option<f64>) -> T) -> Vec<T> {
+        self.values.iter().map(|value| map(value.as_f64())).collect()
+    }
+
     pub(super) fn value(&self, unit: &Unit) -> &Json {
         &self.values[self.code(unit) as usize]
     }
@@ -106,6 +111,9 @@ impl Columns {
     pub(super) fn number(&self, names: &[String], units: &[&Unit]) -> Vec<u32> {
         let mut numbers = vec![0; units.len()];
         for column in names.iter().map(|name| self.get(name)) {
+            if column.values.len() == 1 {
+                continue;
+            }
             let mut refined = FxHashMap::default();
             for (number, unit) in numbers.iter_mut().zip(units) {
                 let next = refined.len() as u32;

@@ -1,7 +1,5 @@
 //! Lines through a metric against a column: within cells, and pooled over them.
 
-use std::collections::BTreeSet;
-
 use serde::Serialize;
 use serde_json::{Map, Value as Json};
 
@@ -142,10 +140,13 @@ impl Fitter<'_> {
                 }
                 fits
             };
-            let families =
-                partition(units.iter().copied(), |u| self.cells[u.cell as usize].graph.family());
+            let families = partition(units.chunk_by(|a, b| a.cell == b.cell), |units| {
+                self.cells[units[0].cell as usize].graph.family()
+            });
             let first = fits.len();
-            fits.extend(families.iter().flat_map(|(family, units)| fits_of(family, units)));
+            fits.extend(
+                families.iter().flat_map(|(family, units)| fits_of(family, &units.concat())),
+            );
             let renamed = |fit: &Fit| Fit { family: ALL_FAMILIES, ..fit.clone() };
             let overall = match families.len() {
                 1 => fits[first..].iter().map(renamed).collect(),
@@ -165,16 +166,18 @@ impl Fitter<'_> {
         all_units: &[&Unit],
     ) -> Fit {
         let (column, y) = (self.columns.get(&x.column), self.view.y);
-        let x_of = |unit: &Unit| x.of(column.value(unit).as_f64());
-        let has_x = |unit: &&Unit| column.value(unit).as_f64().is_some_and(|v| !x.is_ln || v > 0.0);
+        let x_by_code = column.numbers(|value| x.of(value));
+        let x_of = |unit: &Unit| x_by_code[column.code(unit) as usize];
+        let has_x = |unit: &&Unit| x_of(unit).is_some();
         let units: Vec<&Unit> = all_units.iter().copied().filter(has_x).collect();
         let point_list = self.points(x, &units);
         let line = Line::through(&point_list);
         let strata = self.columns.number(&self.view.within, &units);
         let within = Within::of(&units, &strata, |unit| (x_of(unit).unwrap_or(0.0), unit.mean(y)));
 
-        let mut cells = BTreeSet::new();
-        all_units.iter().for_each(|unit| _ = cells.insert(unit.cell as usize));
+        let mut is_member = vec![false; self.cells.len()];
+        all_units.iter().for_each(|unit| is_member[unit.cell as usize] = true);
+        let cells = Vec::from_iter((0..self.cells.len()).filter(|&cell| is_member[cell]));
         let settings: Vec<Settings> =
             cells.iter().map(|&cell| Settings::of(&self.cells[cell])).collect();
         let differing = Settings::differing(&settings);

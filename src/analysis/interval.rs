@@ -7,7 +7,7 @@ use serde::Serialize;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::metric::Metric;
-use super::unit::{ABSENT, Unit};
+use super::unit::{ABSENT, Unit, real};
 use crate::exact::Z_95;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -67,65 +67,65 @@ pub(super) struct Nest {
     pub(super) draws: Spread,
     pub(super) sites: Spread,
     pub(super) instances: Spread,
+    mass: Mass,
 }
 
 /// Trials and the sum of their metric.
-#[derive(Clone, Copy, Default)]
-struct Mass(f64, f64);
+#[derive(Debug, Clone, Copy, Default)]
+struct Mass(u64, u128);
 
-fn mass(units: &[&Unit], metric: Metric) -> Mass {
-    let (trials, sum) = units
-        .iter()
-        .fold((0, 0), |(t, s), unit| (t + unit.trials, s + u128::from(unit.sum(metric))));
-    Mass(trials as f64, sum as f64)
+impl Mass {
+    fn plus(self, other: &Self) -> Self {
+        Self(self.0 + other.0, self.1 + other.1)
+    }
 }
 
-/// The cluster variance of `children` within each of `parents`, before it is divided by trials².
-fn between(
-    units: &[&Unit],
-    metric: Metric,
-    parents: fn(&Unit, &Unit) -> bool,
-    children: fn(&Unit, &Unit) -> bool,
-) -> Spread {
-    let mut spread = Spread::default();
-    for parent in units.chunk_by(|a, b| parents(a, b)) {
-        spread.units += 1;
-        if children(parent[0], parent[parent.len() - 1]) {
-            continue;
+impl Spread {
+    /// Adds the cluster variance of one parent's `children`, before it is divided by trials², and
+    /// takes them away. Returns the parent.
+    #[inline]
+    fn close_parent(&mut self, children: &mut Vec<Mass>) -> Mass {
+        let (parent, count) = (children.iter().fold(Mass::default(), Mass::plus), children.len());
+        self.units += count as u64;
+        if count > 1 {
+            let (mean, count) = (real(parent.1) / parent.0 as f64, count as f64);
+            let square = |child: &Mass| (real(child.1) - mean * child.0 as f64).powi(2);
+            self.variance += count / (count - 1.0) * children.iter().map(square).sum::<f64>();
+            self.freedom += count - 1.0;
         }
-        let (Mass(trials, sum), mut count, mut squares) = (mass(parent, metric), 0.0, 0.0);
-        for child in parent.chunk_by(|a, b| children(a, b)).map(|child| mass(child, metric)) {
-            count += 1.0;
-            squares += (child.1 - sum / trials * child.0).powi(2);
-        }
-        spread.variance += count / (count - 1.0) * squares;
-        spread.freedom += count - 1.0;
+        children.clear();
+        parent
     }
-    spread.units += spread.freedom as u64;
-    spread
 }
 
 impl Nest {
-    /// `units` are ordered by instance and site, and there is at least one.
+    /// `units` are ordered by instance and site, and there is at least one. They are read once, since
+    /// millions of them do not fit the cache.
     pub(super) fn of(units: &[&Unit], metric: Metric) -> Self {
-        let mut trials = Spread::default();
-        for unit in units {
+        let [mut trials, mut draws, mut sites, mut instances] = [Spread::default(); 4];
+        let (mut of_site, mut of_instance, mut of_all) = (Vec::new(), Vec::new(), Vec::new());
+        for (index, unit) in units.iter().enumerate() {
             trials.units += unit.trials;
             if let Some(variance) = unit.variance(metric) {
                 trials.variance += unit.trials as f64 * variance;
                 trials.freedom += unit.trials as f64 - 1.0;
             }
+            of_site.push(Mass(unit.trials, unit.sum(metric).into()));
+            let next = units.get(index + 1);
+            if next.is_none_or(|next| !unit.shares_site(next)) {
+                of_instance.push(draws.close_parent(&mut of_site));
+            }
+            if next.is_none_or(|next| !unit.shares_instance(next)) {
+                of_all.push(sites.close_parent(&mut of_instance));
+            }
         }
+        let mass = instances.close_parent(&mut of_all);
         let scaled = |spread: Spread| Spread {
-            variance: spread.variance / (trials.units as f64).powi(2),
+            variance: spread.variance / (mass.0 as f64).powi(2),
             ..spread
         };
-        Self {
-            trials: scaled(trials),
-            draws: scaled(between(units, metric, Unit::shares_site, |a, b| a.id == b.id)),
-            sites: scaled(between(units, metric, Unit::shares_instance, Unit::shares_site)),
-            instances: scaled(between(units, metric, |_, _| true, Unit::shares_instance)),
-        }
+        let [trials, draws, sites, instances] = [trials, draws, sites, instances].map(scaled);
+        Self { trials, draws, sites, instances, mass }
     }
 
     /// The outermost known level inside a site.
@@ -175,12 +175,18 @@ impl Estimate {
         metric: Metric,
         design: impl Fn(&[&Unit]) -> Design,
     ) -> Option<Self> {
-        let (first, Mass(trials, sum)) = (units.first()?, mass(units, metric));
+        let (first, mut rest, mut strata) = (units.first()?, units, Vec::new());
+        while let Some(next) = rest.first() {
+            let stratum;
+            (stratum, rest) = rest.split_at(rest.partition_point(|unit| unit.graph == next.graph));
+            strata.push((Nest::of(stratum, metric), design(stratum)));
+        }
+        let mass = strata.iter().map(|stratum| &stratum.0.mass).fold(Mass::default(), Mass::plus);
+        let (trials, sum) = (mass.0 as f64, real(mass.1));
         let (mut over, mut outer, mut inner) = (Level::Instances, Vec::new(), Vec::new());
-        for stratum in units.chunk_by(|a, b| a.graph == b.graph) {
-            let (nest, weight) =
-                (Nest::of(stratum, metric), (mass(stratum, metric).0 / trials).powi(2));
-            let (level, spread) = nest.outermost(design(stratum));
+        for (nest, design) in strata {
+            let (weight, (level, spread)) =
+                ((nest.mass.0 as f64 / trials).powi(2), nest.outermost(design));
             over = over.min(level);
             outer.push((weight, spread));
             inner.push((weight, nest.trials));

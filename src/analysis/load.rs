@@ -8,6 +8,7 @@ use arrow_array::types::Int64Type;
 use bytes::Bytes;
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
+use rustc_hash::FxHashMap;
 use serde_json::Value as Json;
 
 use super::columns::{Column, Columns};
@@ -79,8 +80,6 @@ pub(super) fn load(
 ) -> Result<Loaded> {
     let experiment = results.experiment();
     let (mut units, columns) = read_scenarios(results, by, wanted)?;
-    units.sort_unstable_by_key(|unit| unit.id);
-    units.dedup_by_key(|unit| unit.id);
 
     let mut groups: Vec<Group> = Vec::new();
     if by.is_empty() {
@@ -95,20 +94,31 @@ pub(super) fn load(
         }
     }
 
-    // Each file's rows ascend by scenario, so a search of the bare ids stays in the cache.
-    let ids: Vec<u64> = units.iter().map(|unit| unit.id).collect();
+    // Both tables mostly have one order, so the next unit is tried before any is looked up.
+    let (mut next, mut index_of) = (0, None);
     results.for_each_tally(algorithms, |row| {
-        let Ok(index) = ids.binary_search(&row.scenario) else { return };
-        groups[units[index].group as usize].add(row);
-        units[index].add(row);
+        if units.get(next).is_none_or(|unit| unit.id != row.scenario) {
+            let ids = || FxHashMap::from_iter(units.iter().map(|unit| unit.id).zip(0u32..));
+            let Some(&index) = index_of.get_or_insert_with(ids).get(&row.scenario) else { return };
+            next = index as usize;
+        }
+        groups[units[next].group as usize].add(row);
+        units[next].add(row);
+        next += 1;
     })?;
+    drop(index_of);
     units.retain(|unit| unit.trials > 0);
-    units.sort_unstable_by_key(|unit| (unit.graph, unit.instance, unit.node, unit.cell, unit.draw));
+    units.sort_unstable_by_key(|unit| (unit.graph, unit.instance));
+    for instance in units.chunk_by_mut(Unit::shares_instance) {
+        instance.sort_by_cached_key(|unit| (unit.node, unit.cell, unit.draw));
+    }
+    units.dedup_by(|twin, unit| unit.try_absorb(twin));
 
     let (mut census, ids) = (results.empty_census(), cell_ids(experiment));
-    units
-        .iter()
-        .for_each(|unit| census.add((ids[unit.cell as usize], unit.instance), 0, unit.trials));
+    for units in units.chunk_by(|a, b| (a.cell, a.instance) == (b.cell, b.instance)) {
+        let trials = units.iter().map(|unit| unit.trials).sum();
+        census.add((ids[units[0].cell as usize], units[0].instance), 0, trials);
+    }
     Ok(Loaded { units, groups, columns, census })
 }
 
@@ -164,7 +174,7 @@ fn read_scenarios(
         let fields: Option<Vec<_>> =
             FIELDS.into_iter().map(|f| Some(integers(f)?.iter())).collect();
         let mut fields = fields.ok_or_else(|| unreadable("it lacks a column of integers"))?;
-        units.reserve_exact(rows.num_rows());
+        units.reserve(rows.num_rows());
         for row in (first_row..).take(rows.num_rows()) {
             let [id, cell, small @ ..]: [_; FIELDS.len()] =
                 std::array::from_fn(|field| fields[field].next().flatten());

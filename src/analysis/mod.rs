@@ -27,7 +27,6 @@ pub(crate) use request::{
     CELL, CONFLICTS, INDEPENDENT_DEGREE, MAX_INDEPENDENT_DEGREE, NODES, Predictor, Request,
 };
 pub(crate) use settings::{Settings, graph_column, partition};
-pub(crate) use state::next_extents;
 pub(crate) use stopping::StopReason;
-pub(crate) use summary::{Options, Summary, summarize};
+pub(crate) use summary::{Options, Study, Summary, conclude, summarize};
 pub(crate) use view::{is_geometric, swept_numbers};

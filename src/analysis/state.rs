@@ -1,8 +1,7 @@
 //! How each cell was sampled, and whether it has all its trials.
 
 use super::interval::Design;
-use super::load::{Loaded, load};
-use super::stopping::{StopReason, next_extent};
+use super::stopping::{Finished, StopReason};
 use super::unit::Unit;
 use crate::error::Result;
 use crate::experiment::{Cell, Extent, Sites};
@@ -39,7 +38,9 @@ impl CellState {
             };
             let has_all_trials = completion.is_complete();
             let stop = experiment.stop.filter(|_| has_all_trials && manifest.is_under_stop(cell));
-            let next = stop.map(|stop| next_extent(cell, stop, &units, design, eligible));
+            let next = stop.map(|stop| {
+                Finished { experiment, cell, stop, units: &units, design, eligible }.next_extent()
+            });
             Self {
                 design,
                 is_uneven: manifest.extents(cell).iter().count() > 1,
@@ -54,14 +55,4 @@ impl CellState {
     pub(super) fn is_complete(&self) -> bool {
         self.has_all_trials && !matches!(self.next, Some(Ok(_)))
     }
-}
-
-/// The cells, by index, that `[stop]` wants larger.
-pub(crate) fn next_extents(
-    results: &Results,
-    algorithms: &Algorithms,
-) -> Result<Vec<(usize, Extent)>> {
-    let Loaded { units, census, .. } = load(results, &[], &[], algorithms)?;
-    let states = CellState::of_all(results, &units, &census, algorithms)?.into_iter().enumerate();
-    Ok(states.filter_map(|(cell, state)| Some((cell, state.next?.ok()?))).collect())
 }

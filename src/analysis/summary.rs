@@ -17,7 +17,7 @@ use super::state::CellState;
 use super::unit::Unit;
 use super::view::{View, columns_needed};
 use crate::error::Result;
-use crate::experiment::{Experiment, ReportKeys};
+use crate::experiment::{Experiment, Extent, ReportKeys};
 use crate::model::Algorithms;
 use crate::store::{Damage, Results};
 
@@ -50,27 +50,65 @@ pub(crate) struct Summary {
     pub(crate) was_solved: bool,
 }
 
+/// Results that are loaded for a summary. `[stop]` judges the same, and so the last of its checks
+/// serves the summary too.
+pub(crate) struct Study {
+    exact: bool,
+    request: Request,
+    by: Vec<String>,
+    swept: Vec<String>,
+    loaded: Loaded,
+    states: Vec<CellState>,
+}
+
+impl Study {
+    pub(crate) fn of(
+        results: &Results,
+        options: &Options,
+        algorithms: &Algorithms,
+    ) -> Result<Self> {
+        let experiment = results.experiment();
+        let (request, by) =
+            (Request::new(&options.flags, experiment)?, by_columns(&options.by, experiment));
+        let swept = Settings::swept(&Vec::from_iter(experiment.cells.iter().map(Settings::of)));
+        let loaded = load(results, &by, &columns_needed(&request, &swept), algorithms)?;
+        let states = CellState::of_all(results, &loaded.units, &loaded.census, algorithms)?;
+        Ok(Self { exact: options.exact, request, by, swept, loaded, states })
+    }
+
+    /// The cells, by index, that `[stop]` wants larger.
+    pub(crate) fn next_extents(&self) -> Vec<(usize, Extent)> {
+        let states = self.states.iter().enumerate();
+        states.filter_map(|(cell, state)| Some((cell, state.next.clone()?.ok()?))).collect()
+    }
+}
+
 pub(crate) fn summarize(
     results: &Results,
     options: &Options,
     algorithms: &Algorithms,
 ) -> Result<Summary> {
-    let experiment = results.experiment();
-    let (request, by) =
-        (Request::new(&options.flags, experiment)?, by_columns(&options.by, experiment));
-    let swept = Settings::swept(&Vec::from_iter(experiment.cells.iter().map(Settings::of)));
-    let loaded = load(results, &by, &columns_needed(&request, &swept), algorithms)?;
+    conclude(results, Study::of(results, options, algorithms)?, algorithms)
+}
+
+/// `study` is that of `results`.
+pub(crate) fn conclude(
+    results: &Results,
+    study: Study,
+    algorithms: &Algorithms,
+) -> Result<Summary> {
+    let (experiment, Study { exact, request, by, swept, loaded, states }) =
+        (results.experiment(), study);
     let view = View::new(request, &experiment.cells, &swept, &loaded);
-    let Loaded { units, groups, columns, census } = loaded;
+    let Loaded { units, groups, columns, .. } = loaded;
     let mut of_group = vec![Vec::new(); groups.len()];
     units.iter().for_each(|unit| of_group[unit.group as usize].push(unit));
-    let states = CellState::of_all(results, &units, &census, algorithms)?;
     // Part of a cell is a sample from a population of unknown size.
     let design_of_part = |units: &[&Unit]| {
         let design = states[units[0].cell as usize].design;
         Design { population: design.population.map(|_| f64::INFINITY), ..design }
     };
-    let runnable = options.exact.then(|| results.runnable_experiment()).transpose()?;
+    let runnable = exact.then(|| results.runnable_experiment()).transpose()?;
 
     let (mut cells, mut has_unrecovered) = (Vec::new(), vec![false; states.len()]);
     for (index, (group, units)) in groups.into_iter().zip(of_group).enumerate() {
@@ -126,6 +164,6 @@ pub(crate) fn summarize(
         view,
         damaged: results.damaged.clone(),
         experiment: experiment.clone(),
-        was_solved: options.exact,
+        was_solved: exact,
     })
 }

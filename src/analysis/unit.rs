@@ -45,10 +45,26 @@ impl Unit {
         self.moves += tally.moves;
         self.changed += tally.changed;
         self.radius += tally.radius;
-        for (rounds, count) in tally.counts() {
-            self.rounds += u64::from(rounds) * count;
-            self.squares += u128::from(u64::from(rounds).pow(2)) * u128::from(count);
+        for (rounds, &count) in (0u64..).zip(&tally.histogram) {
+            self.rounds += rounds * count;
+            self.squares += u128::from(rounds * rounds) * u128::from(count);
         }
+    }
+
+    /// Several folders can each have a row for one scenario, and some of its trials.
+    pub(super) fn try_absorb(&mut self, other: &Self) -> bool {
+        if self.id == other.id {
+            self.trials += other.trials;
+            self.rounds += other.rounds;
+            self.squares += other.squares;
+            self.even_trials += other.even_trials;
+            self.even_rounds += other.even_rounds;
+            self.extra_steps += other.extra_steps;
+            self.moves += other.moves;
+            self.changed += other.changed;
+            self.radius += other.radius;
+        }
+        self.id == other.id
     }
 
     pub(super) fn address(&self) -> Address {
@@ -81,7 +97,7 @@ impl Unit {
         let is_rounds =
             metric == Metric::Rounds || metric == Metric::Steps && self.extra_steps == 0;
         (is_rounds && self.trials > 1).then(|| {
-            (trials * self.squares as f64 - rounds * rounds).max(0.0) / (trials * (trials - 1.0))
+            (trials * real(self.squares) - rounds * rounds).max(0.0) / (trials * (trials - 1.0))
         })
     }
 
@@ -92,6 +108,16 @@ impl Unit {
     pub(super) fn shares_site(&self, other: &Self) -> bool {
         self.shares_instance(other) && self.node == other.node
     }
+}
+
+/// Converting all 128 bits takes a call, and is seldom needed.
+pub(super) fn real(sum: u128) -> f64 {
+    #[cold]
+    #[inline(never)]
+    fn large(sum: u128) -> f64 {
+        sum as f64
+    }
+    i64::try_from(sum).map_or_else(|_| large(sum), |small| small as f64)
 }
 
 /// The graph instances that `units` lie on. They are in their loaded order.

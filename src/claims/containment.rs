@@ -10,6 +10,7 @@ use crate::exact::{Lumping, MAX_STATES, Recovery, Refusal};
 use crate::graph::{Graph, Node};
 use crate::model::builtin::{a1, a2, a3, acol};
 use crate::model::{Algorithm, FaultKind, State};
+use crate::seed::Stream;
 
 const READING: &str = "the most that any run can reach";
 
@@ -115,7 +116,8 @@ fn acol_movers(spreads: &[Spread], backend: Backend) -> [Claim; 4] {
 
 /// 1 if the sender moves in any replayed trial.
 fn replay_sender(incident: &Incident, backend: Backend) -> Simulated {
-    let (trials, mut simulator) = (100_000, Simulator::new(Engine::Frontier, backend, 10_000));
+    let (trials, mut simulator) =
+        (100_000, Simulator::new(Engine::Frontier, Stream::LATEST, backend, 10_000));
     let moved = incident.with_scenario(|scenario| {
         let mut loaded = simulator.load(scenario);
         (0..trials).any(|trial| {

@@ -86,7 +86,7 @@ fn unit_disc_graphs() -> Result<Vec<Solved>, Refusal> {
         let start =
             &stabilize(graph, automaton, Daemon::Synchronous, &mut key.text("start").rng())?;
         let mut sites: Vec<Node> = graph.nodes().collect();
-        sites.sort_by_key(|&node| (Reverse(degrees.at(node).found), graph.degree(node)));
+        sites.sort_by_key(|&node| (Reverse(degrees.at(graph, node).found), graph.degree(node)));
         for (&node, kind) in sites[..10].iter().flat_map(|node| KINDS.map(|kind| (node, kind))) {
             let spec = FaultSpec { kind, value: &Value::Adversarial, count: 1, receiver: None };
             let setting = Network::synchronous(graph, automaton).starting_in(start);

@@ -8,7 +8,7 @@ use crate::graph::census::{Census, Placement};
 use crate::graph::independent::IndependentDegrees;
 use crate::graph::{Graph, families};
 use crate::model::{Algorithm, Automaton, FaultKind, Network, Scenario};
-use crate::seed::Key;
+use crate::seed::{Key, Stream};
 
 pub(super) const TO_SILENCE: &str = "rounds until the configuration is silent";
 const SOUND: &str = "the paper's algorithms meet no error";
@@ -73,7 +73,7 @@ impl Incident {
     }
 
     pub(super) fn independent_degree(&self) -> u32 {
-        self.specimen.degrees.at(self.case.node).found
+        self.specimen.degrees.at(&self.specimen.graph, self.case.node).found
     }
 
     pub(super) fn conflicts(&self) -> u32 {
@@ -106,5 +106,8 @@ impl Incident {
 }
 
 pub(super) fn simulate(scenario: &Scenario<'_>, backend: Backend, trials: u64) -> Tally {
-    Simulator::new(Engine::Auto, backend, 10_000).load(scenario).run(0..trials, None).expect(SOUND)
+    Simulator::new(Engine::Auto, Stream::LATEST, backend, 10_000)
+        .load(scenario)
+        .run(0..trials, None)
+        .expect(SOUND)
 }

@@ -35,7 +35,7 @@ pub(super) fn run(arguments: Arguments, algorithms: &Algorithms) -> Result<()> {
     let is_compiled = |cell: &&Cell| cell.rule.is_some() && cell.may_be_packed();
     for cell in experiment.cells.iter().filter(is_compiled) {
         for number in 0..cell.extent.instances {
-            let instance = Instance::build(experiment.seed, &[cell], number, algorithms)?;
+            let instance = Instance::build(experiment.coins(), &[cell], number, algorithms)?;
             let scenarios = instance.scenarios(cell)?;
             let is_wanted = |&index: &u64| wanted.is_none_or(|id| id == scenarios.id(index));
             if let Some(index) = (0..scenarios.len()).find(is_wanted) {

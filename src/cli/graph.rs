@@ -99,7 +99,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
 impl<'a> Contents<'a> {
     fn of(file: &'a GraphFile) -> Self {
         let NamedGraph { graph, names, clean_up, first_edges } = &file.graphs[0];
-        let independent_degree = IndependentDegrees::max_of(graph);
+        let independent_degree = IndependentDegrees::of(graph).max();
         Self {
             format: file.format,
             graphs: file.graphs.len(),

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::output::{TableOrJson, print, print_json};
 use super::progress::Progress;
-use crate::analysis;
+use crate::analysis::{Options, Study};
 use crate::error::{Error, Result};
 use crate::model::Algorithms;
 use crate::report::table::Align::{Left, Right};
@@ -77,7 +77,7 @@ fn status(folder: &Path, algorithms: &Algorithms) -> Result<Status> {
         found.damaged.is_empty() && cells.iter().all(|cell| cell.completion.is_complete());
     if complete && found.experiment.stop.is_some() {
         let results = Results::open(&[folder.to_owned()])?;
-        complete = analysis::next_extents(&results, algorithms)?.is_empty();
+        complete = Study::of(&results, &Options::default(), algorithms)?.next_extents().is_empty();
     }
     Ok(Status {
         complete,

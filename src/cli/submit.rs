@@ -51,10 +51,11 @@ pub(super) fn run(arguments: Arguments, algorithms: &Algorithms) -> Result<()> {
     }
     // The compute nodes may have more memory than this one, so they are left to judge that.
     let load = |progress: &Progress| source.load(algorithms, |_| Ok(()), *dry_run, progress);
-    let experiment = Progress::watching(false, load)?;
+    let asked = Progress::watching(false, load)?;
+    let (experiment, out) = asked.into_folder(arguments.out.clone(), arguments.fresh)?;
     let absolute =
         |path: &Path| std::path::absolute(path).map_err(|error| Error::unreadable(path, &error));
-    let out = absolute(&super::run::results_folder(arguments.out.clone(), &experiment)?)?;
+    let out = absolute(&out)?;
     if !arguments.fresh {
         Store::check(&out, &experiment)?;
     }

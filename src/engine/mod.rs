@@ -14,12 +14,13 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use frontier::{patience, stabilize};
-pub(crate) use packed::{AUTO_ARBITRARY_NODES, BATCH, Backend, listing, open_bytes, packs};
+pub(crate) use packed::{AUTO_ARBITRARY_NODES, BATCH, BLOCK, Backend, listing, open_bytes, packs};
 pub(crate) use rows::{Column, Rows, Run};
 pub(crate) use tally::Tally;
 
 use crate::error::Result;
 use crate::model::{Move, Outcome, Scenario};
+use crate::seed::Stream;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -52,8 +53,9 @@ pub(crate) struct Simulator {
 }
 
 impl Simulator {
-    pub(crate) fn new(engine: Engine, backend: Backend, max_rounds: u32) -> Self {
-        let (frontier, packed) = (frontier::Frontier::default(), packed::Packed::new(backend));
+    pub(crate) fn new(engine: Engine, stream: Stream, backend: Backend, max_rounds: u32) -> Self {
+        let (frontier, packed) =
+            (frontier::Frontier::default(), packed::Packed::new(stream, backend));
         Self { engine, max_rounds, frontier, packed }
     }
 
@@ -86,10 +88,7 @@ impl Loaded<'_> {
     /// A number of trials that takes little time, and wastes none.
     pub(crate) fn small_piece(&self) -> u64 {
         match self.engine {
-            Engine::Packed => {
-                let members = self.simulator.packed.members();
-                members.map_or(1, |members| (64 / members as u64).max(1)) * BATCH
-            }
+            Engine::Packed => self.simulator.packed.small_piece(),
             _ => 1,
         }
     }

@@ -47,6 +47,13 @@ impl Column {
         }
     }
 
+    pub(super) fn repeat(&mut self, byte: u8, times: usize) {
+        match self {
+            Self::Bytes(values) => values.resize(values.len() + times, byte),
+            Self::Wide(values) => values.resize(values.len() + times, byte.into()),
+        }
+    }
+
     pub(super) fn push(&mut self, value: u64) {
         match (&mut *self, u8::try_from(value)) {
             (Self::Bytes(values), Ok(byte)) => values.push(byte),

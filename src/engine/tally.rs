@@ -23,7 +23,7 @@ pub(crate) struct Tally {
 
 impl Tally {
     pub(super) fn for_trials(trials: &std::ops::Range<u64>) -> Self {
-        let likely_rounds = if trials.end - trials.start < 16 { 12 } else { 32 };
+        let likely_rounds = if trials.end - trials.start < 128 { 14 } else { 26 };
         Self {
             slowest_trial: trials.start,
             histogram: Vec::with_capacity(likely_rounds),

@@ -280,6 +280,10 @@ impl GraphSpec {
         }
     }
 
+    pub(super) fn independent_ceiling(&self) -> Option<u32> {
+        matches!(self, Self::Udg { .. }).then_some(families::UNIT_DISC_INDEPENDENT_DEGREE)
+    }
+
     pub(crate) fn is_random(&self) -> bool {
         matches!(self, Self::Udg { .. } | Self::Gnp { .. } | Self::Preferential { .. })
     }

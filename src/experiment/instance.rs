@@ -9,12 +9,12 @@ use super::{Cell, Experiment, Sites, StoredGraph, sites};
 use crate::engine::{patience, stabilize};
 use crate::error::{Error, Result};
 use crate::graph::file::Names;
-use crate::graph::independent::IndependentDegrees;
+use crate::graph::independent::{Brief, IndependentDegrees};
 use crate::graph::{Graph, Node};
 use crate::model::{
     Algorithms, Automaton, Daemon, Fault, FaultSpec, Scenario, Setting, Start, StartSpec, Value,
 };
-use crate::seed::Key;
+use crate::seed::{Key, Stream};
 
 pub(crate) struct Instance {
     pub(crate) number: u32,
@@ -54,21 +54,24 @@ impl Origin {
 impl Instance {
     /// Everything that `cells` need. They must share their graph, and there must be at least one.
     pub(crate) fn build(
-        seed: u64,
+        (seed, stream): (u64, Stream),
         cells: &[&Cell],
         number: u32,
         algorithms: &Algorithms,
     ) -> Result<Self> {
-        Self::build_with(seed, cells, number, algorithms, IndependentDegrees::of)
+        let search = |graph: &Graph, brief| {
+            IndependentDegrees::counting(graph, Brief { share_asked: 0.0, ..brief }, &0.into())
+        };
+        Self::build_with((seed, stream), cells, number, algorithms, search)
     }
 
     /// With the caller's own `search`, which can be the longest part by far.
     pub(crate) fn build_with(
-        seed: u64,
+        (seed, stream): (u64, Stream),
         cells: &[&Cell],
         number: u32,
         algorithms: &Algorithms,
-        search: impl FnOnce(&Graph) -> IndependentDegrees + Send,
+        search: impl FnOnce(&Graph, Brief) -> IndependentDegrees + Send,
     ) -> Result<Self> {
         let mut instance = Self::bare(seed, cells[0], number);
         let mut wanted: Vec<(Origin, &Cell)> = Vec::new();
@@ -86,10 +89,16 @@ impl Instance {
                 error.about(format_args!("{} on {}", cell.algorithm_label(), cell.graph.label()))
             })
         };
+        let nodes = u64::from(instance.graph().node_count());
+        let sites = cells.iter().map(|cell| cell.extent.sites.count(nodes)).max().unwrap_or(0);
+        let brief = Brief {
+            ceiling: cells[0].graph.independent_ceiling().filter(|_| stream >= Stream::SECOND),
+            share_asked: sites as f64 / nodes.max(1) as f64,
+        };
         // A start is a serial job, so the other threads search the neighbourhoods meanwhile.
         let (starts, degrees) = rayon::join(
             || wanted.into_par_iter().map(prepare).collect::<Result<Vec<_>>>(),
-            || search(instance.graph()),
+            || search(instance.graph(), brief),
         );
         instance.starts = starts?;
         instance.degrees = degrees.into();
@@ -174,20 +183,16 @@ impl Instance {
 
     pub(super) fn sites(&self, rule: &Sites, eligible: &[Node]) -> Result<Vec<Node>> {
         let graph = self.graph();
-        let is_eligible = |node: Node| eligible.binary_search(&node).is_ok();
+        let mut is_eligible = bitvec::bitvec![0; graph.node_count() as usize];
+        eligible.iter().for_each(|&node| is_eligible.set(node as usize, true));
+        let is_eligible = |node: Node| is_eligible[node as usize];
         let first = |is_best: &dyn Fn(Node) -> bool| {
             Vec::from_iter(eligible.iter().copied().find(|&node| is_best(node)))
         };
         Ok(match rule {
             Sites::All => {
-                let mut is_site = bitvec::bitvec![0; graph.node_count() as usize];
-                eligible.iter().for_each(|&node| is_site.set(node as usize, true));
-                self.degrees()
-                    .nodes_by_locality()
-                    .iter()
-                    .copied()
-                    .filter(|&node| is_site[node as usize])
-                    .collect()
+                let nodes = self.degrees().nodes_by_locality().iter().copied();
+                nodes.filter(|&node| is_eligible(node)).collect()
             }
             Sites::Drawn(_) => {
                 let (count, rng) =
@@ -195,9 +200,7 @@ impl Instance {
                 sites::draw(graph.node_count(), count, is_eligible, rng)
             }
             Sites::MaxDegree => first(&|node| graph.degree(node) == graph.max_degree()),
-            Sites::MaxIndependentDegree => {
-                first(&|node| self.degrees().at(node).found == self.degrees().max().found)
-            }
+            Sites::MaxIndependentDegree => first(&|node| self.degrees().attains_max(graph, node)),
             Sites::Nodes(ids) => {
                 let nodes = sites::find(&self.stored, ids)?;
                 if let Some((_, id)) = nodes.iter().zip(ids).find(|(node, _)| !is_eligible(**node))
@@ -316,7 +319,7 @@ impl Experiment {
         let mut results = Vec::new();
         for stretch in addresses.chunk_by(|a, b| (a.cell, a.instance) == (b.cell, b.instance)) {
             let (cell, first) = (&self.cells[stretch[0].cell], results.len());
-            let instance = Instance::build(self.seed, &[cell], stretch[0].instance, algorithms)?;
+            let instance = Instance::build(self.coins(), &[cell], stretch[0].instance, algorithms)?;
             let scenarios = instance.scenarios(cell)?;
             let one = |(index, address): (usize, &Address)| {
                 Ok(map(first + index, &scenarios, &scenarios.at(address.place)?))

@@ -18,7 +18,8 @@ pub(crate) use parse::{Parsed, Purpose, by_name_or_path, load, settings};
 pub(crate) use sites::Sites;
 pub(crate) use treatment::{Shape, SweptKey, Treatment};
 
-use crate::engine::Engine;
+use crate::engine::{Backend, Engine, Simulator};
+use crate::seed::Stream;
 
 /// The most cells in an experiment.
 pub(crate) const MAX_CELLS: u64 = 100_000;
@@ -32,6 +33,8 @@ pub(crate) const MAX_INSTANCES: u64 = 100_000_000;
 pub(crate) struct Experiment {
     pub(crate) name: String,
     pub(crate) seed: u64,
+    #[serde(default = "Stream::first")]
+    pub(crate) stream: Stream,
     pub(crate) max_rounds: u32,
     pub(crate) keep: Keep,
     pub(crate) engine: Engine,
@@ -80,6 +83,20 @@ pub(crate) struct Stop {
 }
 
 impl Experiment {
+    /// Whether some scenarios of `cell` may run on the packed engine.
+    pub(crate) fn may_pack(&self, cell: &Cell) -> bool {
+        cell.may_be_packed() && matches!(self.engine, Engine::Auto | Engine::Packed)
+    }
+
+    /// All that graphs, starts and independent degrees depend on, beside their cell.
+    pub(crate) fn coins(&self) -> (u64, Stream) {
+        (self.seed, self.stream)
+    }
+
+    pub(crate) fn simulator(&self, backend: Backend) -> Simulator {
+        Simulator::new(self.engine, self.stream, backend, self.max_rounds)
+    }
+
     /// The indices of the cells that share a graph, in the order of their first cell.
     pub(crate) fn cells_by_graph(&self) -> Vec<Vec<usize>> {
         let mut group_of = rustc_hash::FxHashMap::default();

@@ -1,62 +1,8 @@
 //! Generators, each in time linear in nodes plus edges.
 
-use rayon::prelude::*;
-
+pub(crate) use super::unit_disc::{UNIT_DISC_INDEPENDENT_DEGREE, unit_disc};
 use super::{Graph, Node};
 use crate::seed::Rng;
-
-/// Uniform points in the unit square, joined at distance at most `radius`.
-pub(crate) fn unit_disc(nodes: u32, radius: f64, torus: bool, rng: &mut Rng) -> Graph {
-    let points: Vec<[f64; 2]> = (0..nodes).map(|_| [rng.unit(), rng.unit()]).collect();
-    Graph::from_edges(nodes, &close_pairs(&points, radius, torus))
-}
-
-fn is_close(a: [f64; 2], b: [f64; 2], radius: f64, torus: bool) -> bool {
-    let gap = |a: f64, b: f64| if torus { (a - b).abs().min(1.0 - (a - b).abs()) } else { a - b };
-    let (dx, dy) = (gap(a[0], b[0]), gap(a[1], b[1]));
-    dx * dx + dy * dy <= radius * radius
-}
-
-/// Buckets the points in squares no narrower than `radius`, so only adjacent squares are compared.
-fn close_pairs(points: &[[f64; 2]], radius: f64, torus: bool) -> Vec<(Node, Node)> {
-    let side = ((1.0 / radius) as usize).clamp(1, points.len().isqrt().max(1));
-    let coordinate = |x: f64| ((x * side as f64) as usize).min(side - 1);
-    let square = |point: &[f64; 2]| coordinate(point[1]) * side + coordinate(point[0]);
-
-    let mut starts = vec![0; side * side + 1];
-    points.iter().for_each(|point| starts[square(point)] += 1);
-    (1..starts.len()).for_each(|index| starts[index] += starts[index - 1]);
-    let mut sorted = vec![([0.0; 2], 0); points.len()];
-    for (node, point) in points.iter().enumerate() {
-        starts[square(point)] -= 1;
-        sorted[starts[square(point)]] = (*point, node as Node);
-    }
-
-    // On a torus of one or two squares a side, the wrapped neighbours are already in the range.
-    let around = |at: usize| {
-        let wraps = torus && side > 2;
-        let wrapped =
-            [(wraps && at == 0).then_some(side - 1), (wraps && at == side - 1).then_some(0)];
-        (at.saturating_sub(1)..side.min(at + 2)).chain(wrapped.into_iter().flatten())
-    };
-    let pairs_of_row = |row: usize| {
-        let mut pairs = Vec::new();
-        for column in 0..side {
-            let here = row * side + column;
-            let nearby = around(row).flat_map(|r| around(column).map(move |c| r * side + c));
-            for there in nearby.filter(|&there| there >= here) {
-                for index in starts[here]..starts[here + 1] {
-                    let (point, node) = sorted[index];
-                    let others = &sorted[starts[there].max(index + 1)..starts[there + 1]];
-                    let close = others.iter().filter(|o| is_close(point, o.0, radius, torus));
-                    pairs.extend(close.map(|other| (node, other.1)));
-                }
-            }
-        }
-        pairs
-    };
-    (0..side).into_par_iter().map(pairs_of_row).collect::<Vec<_>>().concat()
-}
 
 /// G(n, p), by skipping a geometric number of absent pairs at a time.
 pub(crate) fn gnp(nodes: u32, p: f64, rng: &mut Rng) -> Graph {
@@ -78,7 +24,7 @@ pub(crate) fn gnp(nodes: u32, p: f64, rng: &mut Rng) -> Graph {
             low += 1;
         }
     }
-    Graph::from_edges(nodes, &edges)
+    Graph::from_ordered_edges(nodes, &edges)
 }
 
 pub(crate) fn star(leaves: u32) -> Graph {
@@ -137,28 +83,6 @@ pub(crate) fn preferential(nodes: u32, links: u32, rng: &mut Rng) -> Graph {
 mod tests {
     use super::*;
     use crate::seed::Key;
-
-    #[test]
-    fn unit_disc_equals_the_comparison_of_all_pairs() {
-        for (seed, radius) in [0.0, 1e-9, 0.03, 0.2, 0.34, 0.4, 0.6, 2.0].into_iter().enumerate() {
-            for (nodes, torus) in [(1, true), (5, true), (300, false), (300, true)] {
-                let key = Key::new(seed as u64);
-                let mut rng = key.rng();
-                let points: Vec<_> = (0..nodes).map(|_| [rng.unit(), rng.unit()]).collect();
-                let shifts: &[f64] = if torus { &[-1.0, 0.0, 1.0] } else { &[0.0] };
-                let gap = |a: f64, b: f64| {
-                    shifts.iter().map(|shift| (a - b + shift).abs()).fold(f64::MAX, f64::min)
-                };
-                let joined = |&(u, v): &(Node, Node)| {
-                    let (a, b) = (points[u as usize], points[v as usize]);
-                    gap(a[0], b[0]).hypot(gap(a[1], b[1])) <= radius
-                };
-                let expected: Vec<_> = complete(nodes).edges().filter(joined).collect();
-                let graph = unit_disc(nodes, radius, torus, &mut key.rng());
-                assert_eq!(graph.edges().collect::<Vec<_>>(), expected, "{nodes} {radius} {torus}");
-            }
-        }
-    }
 
     #[test]
     fn gnp_holds_at_its_corners() {

@@ -4,6 +4,7 @@ pub(crate) mod census;
 pub(crate) mod families;
 pub(crate) mod file;
 pub(crate) mod independent;
+mod unit_disc;
 
 use rayon::prelude::*;
 
@@ -25,6 +26,38 @@ pub(crate) struct Graph {
 impl Graph {
     /// Drops self-loops and merges repeats. Every end must be below `nodes`.
     pub(crate) fn from_edges(nodes: u32, edges: &[(Node, Node)]) -> Self {
+        let mut graph = Self::from_ordered_edges(nodes, edges);
+        sort_rows(&graph.offsets, &mut graph.targets);
+        graph.merge_repeats();
+        Self::new(graph.offsets, graph.targets)
+    }
+
+    fn new(offsets: Vec<usize>, targets: Vec<Node>) -> Self {
+        let max_degree = offsets.windows(2).map(|row| (row[1] - row[0]) as u32).max().unwrap_or(0);
+        Self { offsets, targets, max_degree }
+    }
+
+    /// `row` gives each node's neighbours once, in any order.
+    fn from_rows<'a>(nodes: u32, row: impl Fn(Node) -> &'a [Node]) -> Self {
+        let (mut offsets, mut total) = (Vec::with_capacity(nodes as usize + 1), 0);
+        for node in 0..nodes {
+            total += row(node).len();
+            offsets.push(total);
+        }
+        offsets.push(total);
+        // Each node enters itself in its neighbours' rows, which so come out sorted.
+        let mut targets = vec![0; total];
+        for node in (0..nodes).rev() {
+            for &other in row(node) {
+                offsets[other as usize] -= 1;
+                targets[offsets[other as usize]] = node;
+            }
+        }
+        Self::new(offsets, targets)
+    }
+
+    /// Each node must meet its neighbours once, and in ascending order.
+    fn from_ordered_edges(nodes: u32, edges: &[(Node, Node)]) -> Self {
         let proper = || edges.iter().filter(|(u, v)| u != v);
         let mut offsets = vec![0; nodes as usize + 1];
         for &(u, v) in proper() {
@@ -44,11 +77,7 @@ impl Graph {
                 targets[offsets[from as usize]] = to;
             }
         }
-        sort_rows(&offsets, &mut targets);
-        let mut graph = Self { offsets, targets, max_degree: 0 };
-        graph.merge_repeats();
-        graph.max_degree = graph.nodes().map(|node| graph.degree(node)).max().unwrap_or(0);
-        graph
+        Self::new(offsets, targets)
     }
 
     fn merge_repeats(&mut self) {

@@ -173,7 +173,7 @@ impl FaultSpec<'_> {
         let (states, neighbors) = (setting.start.states(), setting.graph.neighbors(node));
         let neighbor = (!neighbors.is_empty()).then(|| rng.pick(neighbors));
         let state = if *self.value == Value::Conflict {
-            let mut buffer = Vec::new();
+            let mut buffer = Vec::with_capacity(neighbors.len());
             let view = setting.view(node, states, &mut buffer);
             setting.automaton.conflict(&view, neighbor.unwrap_or(node), &mut Coins::sampled(rng))?
         } else {

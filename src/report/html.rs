@@ -11,8 +11,9 @@ use super::words::SUBSCRIPTED;
 use super::{digest, findings};
 use crate::analysis::Summary;
 use crate::error::{Error, Result};
+use crate::seed::Stream;
 
-pub(crate) fn page(summary: &Summary, figures: &[Figure], stream: u32) -> Result<String> {
+pub(crate) fn page(summary: &Summary, figures: &[Figure], stream: Stream) -> Result<String> {
     let experiment = &summary.experiment;
     let figure = |Figure { name, heading, caption, chart }: &Figure| json!({ "name": name, "heading": heading, "caption": caption, "svg": chart.to_svg() });
     let mut settings = vec![

@@ -21,7 +21,7 @@ use std::path::Path;
 
 pub(crate) use self::forecast::{Building, Status};
 pub(crate) use self::interrupt::Interrupt;
-use crate::analysis;
+use crate::analysis::{Options, Study};
 use crate::engine::Backend;
 use crate::error::Result;
 use crate::experiment::Experiment;
@@ -53,6 +53,8 @@ pub(crate) struct Ran {
     pub(crate) trials: u64,
     /// With the extents that `[stop]` has led to.
     pub(crate) experiment: Experiment,
+    /// What `[stop]` has looked at last, and found enough.
+    pub(crate) judged: Option<(Results, Study)>,
 }
 
 impl Runner<'_> {
@@ -66,16 +68,21 @@ impl Runner<'_> {
             )));
         }
         let (mut experiment, mut trials) = (store.manifest()?.grown(asked), 0);
-        self.enlarge(&store, asked, &mut experiment)?;
+        if asked.stop.is_some() {
+            store.enlarge(asked, &experiment)?;
+        }
         loop {
             store.refresh()?;
             let outcome = pass::run(self, &store, &experiment, trials)?;
             trials = outcome.done;
+            if self.is_interrupted() || !outcome.lost_a_race && asked.stop.is_none() {
+                return Ok(Ran { trials, experiment, judged: None });
+            }
             // A commit that lost a race with another process was dropped whole, so look again.
-            if self.is_interrupted()
-                || !outcome.lost_a_race && !self.enlarge(&store, asked, &mut experiment)?
+            if !outcome.lost_a_race
+                && let judged @ Some(_) = self.enlarge(&store, asked, &mut experiment)?
             {
-                return Ok(Ran { trials, experiment });
+                return Ok(Ran { trials, experiment, judged });
             }
         }
     }
@@ -84,27 +91,25 @@ impl Runner<'_> {
         self.interrupt.signal().is_some()
     }
 
-    /// Under `[stop]`, grows the cells of `grown` as far as the stored trials call for. Each step
+    /// Grows the cells of `grown` by one step of `[stop]`, or else returns what it has judged. A step
     /// sees only the trials of the one before, so whatever else the folder holds changes nothing.
-    /// True if any cell grew.
-    fn enlarge(&self, store: &Store, asked: &Experiment, grown: &mut Experiment) -> Result<bool> {
-        if asked.stop.is_none() {
-            return Ok(false);
-        }
+    fn enlarge(
+        &self,
+        store: &Store,
+        asked: &Experiment,
+        grown: &mut Experiment,
+    ) -> Result<Option<(Results, Study)>> {
         (self.on_event)(Event::Phase("checking the intervals against [stop]"));
-        let mut has_grown = false;
-        while !self.is_interrupted() {
-            let results = Results::open_for(self.out, grown, self.algorithms)?;
-            let next = analysis::next_extents(&results, self.algorithms)?;
-            if next.is_empty() {
-                break;
-            }
-            has_grown = true;
-            next.into_iter().for_each(|(index, extent)| grown.cells[index].extent = extent);
+        let results = Results::open_for(self.out, grown, self.algorithms)?;
+        let study = Study::of(&results, &Options::default(), self.algorithms)?;
+        let next = study.next_extents();
+        let judged = next.is_empty().then_some((results, study));
+        next.into_iter().for_each(|(index, extent)| grown.cells[index].extent = extent);
+        if judged.is_none() {
             resources::check_memory(grown)
                 .map_err(|error| error.about("[stop] needs more scenarios"))?;
         }
         store.enlarge(asked, grown)?;
-        Ok(has_grown)
+        Ok(judged)
     }
 }

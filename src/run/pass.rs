@@ -17,7 +17,6 @@ use super::shared::Shared;
 use super::watch::Watch;
 use super::worker::Worker;
 use super::{Event, Runner};
-use crate::engine::Simulator;
 use crate::error::Result;
 use crate::experiment::{Cell, Experiment, Instance};
 use crate::graph::Graph;
@@ -49,8 +48,7 @@ pub(super) fn run(
         lost_a_race: false.into(),
         has_failed: false.into(),
     };
-    let new_worker =
-        |_| Worker::new(Simulator::new(experiment.engine, runner.backend, experiment.max_rounds));
+    let new_worker = |_| Worker::new(experiment.simulator(runner.backend));
     let workers: Vec<_> =
         (0..rayon::current_num_threads()).map(new_worker).map(Mutex::new).collect();
 
@@ -89,10 +87,11 @@ fn run_waves<'a>(
         shared.searched.store(0, Relaxed);
         shared.forecast().begin_wave(&wave);
         let build = |stage: &Stage<'a>| {
-            let (began, seed, known) =
-                (Instant::now(), shared.experiment.seed, shared.runner.algorithms);
-            let search = |graph: &Graph| IndependentDegrees::counting(graph, &shared.searched);
-            let built = Instance::build_with(seed, &cells(stage), stage.instance, known, search);
+            let (began, coins, known) =
+                (Instant::now(), shared.experiment.coins(), shared.runner.algorithms);
+            let search =
+                |graph: &Graph, brief| IndependentDegrees::counting(graph, brief, &shared.searched);
+            let built = Instance::build_with(coins, &cells(stage), stage.instance, known, search);
             Ok((built?, began.elapsed()))
         };
         let (instances, times): (Vec<Instance>, Vec<_>) =
@@ -102,7 +101,9 @@ fn run_waves<'a>(
         let mut jobs = Vec::new();
         for (stage, instance) in wave.iter().zip(&instances) {
             for &line in &stage.lines {
-                jobs.push(Job { line, scenarios: instance.scenarios(line.cell)? });
+                let is_new =
+                    !shared.store.ledger().census().0.contains_key(&(line.id, stage.instance));
+                jobs.push(Job { line, scenarios: instance.scenarios(line.cell)?, is_new });
                 announce(&jobs[jobs.len() - 1], shared)?;
             }
         }
@@ -119,7 +120,7 @@ fn run_waves<'a>(
 
 /// Corrects the progress for nodes that cannot be a site, and reports what the user should know.
 fn announce(job: &Job<'_>, shared: &Shared<'_>) -> Result<()> {
-    let Job { line, scenarios } = job;
+    let Job { line, scenarios, .. } = job;
     let (instance, cell) = (scenarios.instance.number, line.cell);
     shared.forecast().correct(line, instance, line.trials_in(&job.positions()));
     if instance == 0 && cell.fault.is_some() && !scenarios.setting.start.is_legitimate() {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::engine::{BATCH, Engine};
+use crate::engine::{BATCH, BLOCK};
 use crate::experiment::{Cell, Experiment};
 use crate::store::{Census, Manifest, Shard};
 
@@ -25,9 +25,7 @@ impl<'a> Line<'a> {
     /// `turn` rotates the shards, so that cells too small to share do not all fall to the same one.
     fn new(experiment: &'a Experiment, index: usize, shard: Shard, turn: usize) -> Self {
         let cell = &experiment.cells[index];
-        let may_be_packed =
-            cell.may_be_packed() && matches!(experiment.engine, Engine::Auto | Engine::Packed);
-        let grain = if may_be_packed { BATCH } else { 1 };
+        let grain = if experiment.may_pack(cell) { BATCH } else { 1 };
         let turned = ((turn as u64 + u64::from(shard.index)) % u64::from(shard.count)) as u32;
         let (id, stride) =
             (cell.key(experiment.seed).id(), cell.extent.repeats.next_multiple_of(grain));
@@ -53,6 +51,19 @@ impl<'a> Line<'a> {
             before.saturating_sub(grains * u128::from(instance)).min(grains) as u64 * self.grain
         };
         cut(self.shard.index)..cut(self.shard.index + 1)
+    }
+
+    /// Where to end a stretch of about `length` positions. After whole scenarios where they fit, since
+    /// each piece of one is prepared again. Else after whole blocks, which a cut runs twice in part.
+    pub(super) fn cut_after(&self, start: u64, length: u64) -> u64 {
+        let end = start + length;
+        let origin = end - end % self.stride;
+        let step = match length {
+            _ if length >= self.stride => self.stride,
+            BLOCK.. if self.grain == BATCH => BLOCK,
+            _ => self.grain,
+        };
+        origin + (end - origin).next_multiple_of(step).min(self.stride)
     }
 
     /// The scenarios, by their index, that this shard's `positions` hold only a part of.

@@ -11,6 +11,8 @@ use crate::experiment::Scenarios;
 pub(super) struct Job<'a> {
     pub(super) line: Line<'a>,
     pub(super) scenarios: Scenarios<'a>,
+    /// Whether the folder had none of its trials when it was queued.
+    pub(super) is_new: bool,
 }
 
 impl Job<'_> {
@@ -36,10 +38,7 @@ impl<'a> Queue<'a> {
         let mut entries = self.0.lock().expect("nothing panics in the queue");
         let (job, left) = entries.front_mut()?;
         let (job, length) = (*job, length(job).max(1));
-        // Whole scenarios where they fit: each piece of one has to be prepared again.
-        let step = if length >= job.line.stride { job.line.stride } else { job.line.grain };
-        let end =
-            left.end.min(left.start.saturating_add(length).min(left.end).next_multiple_of(step));
+        let end = left.end.min(job.line.cut_after(left.start, length.min(left.end - left.start)));
         let taken = std::mem::replace(&mut left.start, end)..end;
         if left.is_empty() {
             entries.pop_front();

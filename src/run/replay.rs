@@ -6,7 +6,7 @@ use serde::{Serialize, Serializer};
 use serde_json::{Map, Value as Json};
 
 use super::trace::{Change, Narrator, Step};
-use crate::engine::{Backend, Engine, Simulator};
+use crate::engine::{Backend, Engine};
 use crate::error::{Error, Result};
 use crate::experiment::Scenarios;
 use crate::graph::Node;
@@ -84,7 +84,7 @@ pub(crate) fn replay(
             .fix(format!("give a trial from 0 to {last}, of a run that has finished"))
     })?;
     let run = |_, among: &Scenarios<'_>, scenario: &Scenario<'_>| {
-        let mut simulator = Simulator::new(experiment.engine, backend, experiment.max_rounds);
+        let mut simulator = experiment.simulator(backend);
         let mut loaded = simulator.load(scenario);
         let (outcome, moves) = loaded.replay(trial)?;
         Result::<_>::Ok((

@@ -11,6 +11,9 @@ pub(super) const STACK_BYTES: usize = 16 << 20;
 const WAVE_BYTES: f64 = 4e6;
 
 pub(crate) fn start_threads(threads: Option<usize>) -> Result<()> {
+    // Once glibc has freed so large a block, it keeps freed buffers for reuse. Until then it hands
+    // each back to the system, and storing trials spends much of its time on page faults.
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(3 << 20)));
     let threads = threads.unwrap_or_else(limits::threads);
     let pool =
         rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build_global();

@@ -11,8 +11,9 @@ use crate::engine::{AUTO_ARBITRARY_NODES, Backend, Engine, Rows, Simulator};
 use crate::error::Result;
 use crate::experiment::{Cell, Experiment, GraphSpec, Instance, Keep, Scenarios, Treatment};
 use crate::graph::Graph;
-use crate::graph::independent::IndependentDegrees;
+use crate::graph::independent::{Brief, IndependentDegrees};
 use crate::model::Algorithms;
+use crate::seed::Stream;
 use crate::store::RowGroup;
 
 const SAMPLED_SCENARIOS: u64 = 16;
@@ -57,6 +58,7 @@ impl Costs {
 #[derive(Clone)]
 pub(super) struct Sampler {
     seed: u64,
+    stream: Stream,
     engine: Engine,
     max_rounds: u32,
     keep: Keep,
@@ -73,8 +75,17 @@ impl Sampler {
         algorithms: &Algorithms,
         largest: f64,
     ) -> Self {
-        let Experiment { seed, engine, max_rounds, keep, .. } = *experiment;
-        Self { seed, engine, max_rounds, keep, backend, algorithms: algorithms.clone(), largest }
+        let Experiment { seed, stream, engine, max_rounds, keep, .. } = *experiment;
+        Self {
+            seed,
+            stream,
+            engine,
+            max_rounds,
+            keep,
+            backend,
+            algorithms: algorithms.clone(),
+            largest,
+        }
     }
 
     /// The costs of each cell. Those that `time` does not reach get the costs of the nearest one like
@@ -153,14 +164,21 @@ impl Sampler {
 
     fn time(&self, cell: &Cell, full: &Cell, time: Duration) -> Result<Costs> {
         let (began, mut costs, mut searching) = (Instant::now(), Costs::default(), Duration::ZERO);
-        let search = |graph: &Graph| {
+        let nodes = full.graph.nodes();
+        let search = |graph: &Graph, brief| {
+            let share_asked = full.extent.sites.count(nodes) as f64 / nodes as f64;
             let began = Instant::now();
-            let (degrees, seconds) =
-                IndependentDegrees::of_sample(graph, full.graph.nodes(), time / 4);
+            let (degrees, seconds) = IndependentDegrees::of_sample(
+                graph,
+                Brief { share_asked, ..brief },
+                nodes,
+                time / 4,
+            );
             (costs.search, searching) = (seconds, began.elapsed());
             degrees
         };
-        let instance = Instance::build_with(self.seed, &[cell], 0, &self.algorithms, search)?;
+        let instance =
+            Instance::build_with((self.seed, self.stream), &[cell], 0, &self.algorithms, search)?;
         costs.build = (began.elapsed() - searching).as_secs_f64();
         let is_too_large_to_pack =
             full.fault.is_none() && full.graph.nodes() > AUTO_ARBITRARY_NODES.into();
@@ -180,7 +198,7 @@ impl Sampler {
         engine: Engine,
         time: Duration,
     ) -> Result<(f64, f64)> {
-        let mut simulator = Simulator::new(engine, self.backend, self.max_rounds);
+        let mut simulator = Simulator::new(engine, self.stream, self.backend, self.max_rounds);
         let (mut rows, repeats) = (Rows::default(), scenarios.cell.extent.repeats);
         let (sampled, began) = (scenarios.len().min(SAMPLED_SCENARIOS), Instant::now());
         let mut seconds = Vec::new();

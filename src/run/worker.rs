@@ -170,7 +170,7 @@ impl Worker {
         while !left.is_empty() && began.elapsed() < OVERDUE && !self.held.is_full() {
             self.run_next_gap(job, &mut left, began, &mut stretch, shared)?;
         }
-        let (Job { line, scenarios }, passed) = (job, taken.start..left.start);
+        let (Job { line, scenarios, .. }, passed) = (job, taken.start..left.start);
 
         // Stored work is passed over in no time, so stretches lengthen until they meet new work.
         let (length, pace) = (passed.end - passed.start, STRETCH.div_duration_f64(began.elapsed()));
@@ -194,7 +194,7 @@ impl Worker {
     /// Runs the first missing trials of the scenario at the front of `left`, and moves `left` on.
     fn run_next_gap(
         &mut self,
-        Job { line, scenarios }: &Job<'_>,
+        Job { line, scenarios, is_new }: &Job<'_>,
         left: &mut Range<u64>,
         began: Instant,
         stretch: &mut Stretch<'_>,
@@ -205,7 +205,12 @@ impl Worker {
         let wanted = left.start - origin..repeats.min(left.end - origin);
         let position_after =
             |trial: u64| origin + if trial == repeats { line.stride } else { trial };
-        let Some(gap) = shared.store.ledger().first_gap(scenarios.id(index), wanted.clone()) else {
+        // A look-up misses the cache, so it is made only where it can find something.
+        let gap = match *is_new && !shared.store.has_rivals() {
+            true => Some(wanted.clone()),
+            false => shared.store.ledger().first_gap(scenarios.id(index), wanted.clone()),
+        };
+        let Some(gap) = gap else {
             left.start = position_after(wanted.end);
             return Ok(());
         };

@@ -5,22 +5,27 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-/// For each scenario, ascending ranges that do not touch.
+type Ranges = SmallVec<[Range<u64>; 1]>;
+
 #[derive(Default)]
-pub(super) struct Coverage(FxHashMap<u64, SmallVec<[Range<u64>; 1]>>);
+pub(super) struct Coverage {
+    /// The scenarios that have all their trials up to some end, and no others. Nearly all do.
+    ends: FxHashMap<u64, u64>,
+    /// For the rest, ascending ranges that do not touch.
+    scattered: FxHashMap<u64, Ranges>,
+}
 
 impl Coverage {
-    fn of(&self, scenario: u64) -> &[Range<u64>] {
-        self.0.get(&scenario).map_or(&[], |ranges| ranges)
-    }
-
     pub(super) fn overlaps(&self, scenario: u64, trials: &Range<u64>) -> bool {
         self.first_gap(scenario, trials.clone()).as_ref() != Some(trials)
     }
 
     /// The first stretch of `within` that is absent.
     pub(super) fn first_gap(&self, scenario: u64, mut within: Range<u64>) -> Option<Range<u64>> {
-        let ranges = self.of(scenario);
+        if let Some(&end) = self.ends.get(&scenario) {
+            within.start = within.start.max(end);
+        }
+        let ranges = self.scattered.get(&scenario).map_or(&[][..], |ranges| ranges);
         for range in &ranges[ranges.partition_point(|range| range.end <= within.start)..] {
             if range.start > within.start {
                 within.end = within.end.min(range.start);
@@ -32,7 +37,14 @@ impl Coverage {
     }
 
     pub(super) fn insert(&mut self, scenario: u64, trials: Range<u64>) {
-        let ranges = self.0.entry(scenario).or_default();
+        if !self.scattered.contains_key(&scenario) {
+            let end = self.ends.entry(scenario).or_default();
+            if trials.start <= *end {
+                return *end = trials.end.max(*end);
+            }
+        }
+        let ranges = self.scattered.entry(scenario).or_default();
+        ranges.extend(self.ends.remove(&scenario).filter(|&end| end > 0).map(|end| 0..end));
         let first = ranges.partition_point(|range| range.end < trials.start);
         let end = ranges.partition_point(|range| range.start <= trials.end);
         let joined =
@@ -50,7 +62,7 @@ mod tests {
     fn behaves_as_a_set_of_trials() {
         let mut rng = Key::new(1).rng();
         let mut range = || {
-            let start = u64::from(rng.below(40));
+            let start = u64::from(rng.below(50).saturating_sub(10));
             start..start + 1 + u64::from(rng.below(8))
         };
         for _ in 0..300 {

@@ -148,7 +148,7 @@ fn count_on_graphs(
         let extents = manifest.extents(&experiment.cells[index]);
         let resized = |extent: &Extent| Cell { extent: extent.clone(), ..extents.cell.clone() };
         let cells: Vec<Cell> = extents.on(instance).map(resized).collect();
-        let repeats = repeats_by_scenario(experiment.seed, &cells, instance, algorithms)?;
+        let repeats = repeats_by_scenario(&experiment, &cells, instance, algorithms)?;
         Ok(((extents.id, instance), repeats.values().sum()))
     };
     Ok(map_instances(&experiment, &open, count)?.into_iter().collect())
@@ -156,12 +156,13 @@ fn count_on_graphs(
 
 /// Makes an instance of the graph that `cells` share, to learn which scenarios they have on it.
 pub(super) fn repeats_by_scenario(
-    seed: u64,
+    experiment: &Experiment,
     cells: &[Cell],
     instance: u32,
     algorithms: &Algorithms,
 ) -> Result<FxHashMap<u64, u64>> {
-    let instance = Instance::build(seed, &Vec::from_iter(cells), instance, algorithms)?;
+    let instance =
+        Instance::build(experiment.coins(), &Vec::from_iter(cells), instance, algorithms)?;
     let mut repeats = FxHashMap::default();
     for cell in cells {
         let scenarios = instance.scenarios(cell)?;

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::coverage::Coverage;
 use super::folder::{Folder, PartId, Table};
 use super::receipt::{Census, Damage, Part, Receipt};
-use super::tables::{histograms, scenarios};
+use super::tables::{self, histograms};
 use crate::error::Result;
 
 /// A part as far as it has been entered. A later generation only adds rows.
@@ -27,6 +27,7 @@ pub(crate) struct Ledger {
     /// The scenarios that have their row in `scenarios`.
     described: FxHashSet<u64>,
     census: Census,
+    revision: u64,
 }
 
 /// What a survey of a folder found wrong. A stray file belongs to no part.
@@ -70,7 +71,7 @@ impl Ledger {
         let before = self.parts.get(&part.id.name);
         let (scenario_rows, tally_rows) =
             before.map_or((0, 0), |e| (e.scenario_rows, e.tally_rows));
-        let ids = part.scenarios.as_ref().map(|file| scenarios::read_ids(file, scenario_rows));
+        let ids = part.scenarios.as_ref().map(|file| tables::read_ids(file, scenario_rows));
         let ranges = part.histograms.as_ref().map(|file| histograms::read_ranges(file, tally_rows));
         let (ids, ranges) =
             (ids.transpose()?.unwrap_or_default(), ranges.transpose()?.unwrap_or_default());
@@ -92,7 +93,7 @@ impl Ledger {
         ranges: Vec<(u64, Range<u64>)>,
     ) {
         let entered = self.parts.entry(id.name.clone()).or_default();
-        entered.generation = id.generation;
+        (entered.generation, self.revision) = (id.generation, self.revision + 1);
         entered.scenario_rows += ids.len();
         entered.tally_rows += ranges.len();
         for (instance, count) in &census.0 {
@@ -102,6 +103,11 @@ impl Ledger {
         }
         self.described.extend(ids);
         ranges.into_iter().for_each(|(scenario, trials)| self.coverage.insert(scenario, trials));
+    }
+
+    /// Changes with every part that is entered.
+    pub(super) fn revision(&self) -> u64 {
+        self.revision
     }
 
     pub(super) fn describes(&self, scenario: u64) -> bool {

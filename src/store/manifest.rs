@@ -14,7 +14,7 @@ use super::owner::Owner;
 use super::tables::FORMAT;
 use crate::error::{Error, Result};
 use crate::experiment::{Cell, Experiment, Extent, GraphSpec};
-use crate::seed::{Key, STREAM};
+use crate::seed::{Key, Stream};
 
 pub(super) const FILE: &str = "manifest.json";
 pub(super) const ELSEWHERE: &str =
@@ -23,7 +23,7 @@ pub(super) const ELSEWHERE: &str =
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Manifest {
     pub(super) format: u64,
-    pub(super) stream: u32,
+    pub(super) stream: Stream,
     pub(super) version: String,
     /// Every cell that any run has asked for.
     pub(crate) experiment: Experiment,
@@ -45,7 +45,7 @@ impl Manifest {
     pub(crate) fn new(experiment: Experiment) -> Self {
         Self {
             format: FORMAT,
-            stream: STREAM,
+            stream: experiment.stream,
             version: env!("CARGO_PKG_VERSION").into(),
             experiment,
             other_extents: BTreeMap::new(),
@@ -132,7 +132,9 @@ impl Manifest {
                 Error::input(cause).fix(format!("upgrade faultfarm: version {version} wrote it"))
             );
         }
-        serde_json::from_slice(&bytes).map(Some).map_err(damaged)
+        let mut manifest: Self = serde_json::from_slice(&bytes).map_err(damaged)?;
+        manifest.experiment.stream = manifest.stream;
+        Ok(Some(manifest))
     }
 
     pub(super) fn require(folder: &Folder) -> Result<Self> {
@@ -197,8 +199,8 @@ impl Manifest {
         for ((key, stored), (_, new)) in self.settings().into_iter().zip(other.settings()) {
             if stored != new {
                 let fix = match key {
-                    "stream" => format!(
-                        "these releases flip other coins: use version {}, {ELSEWHERE}",
+                    "stream" if self.stream > Stream::LATEST => format!(
+                        "a later release flipped these coins: use version {}, {ELSEWHERE}",
                         self.version
                     ),
                     _ => format!("set `{key}` to {stored}, {ELSEWHERE}"),

@@ -36,6 +36,7 @@ pub(crate) use inspect::inspect;
 pub(crate) use manifest::Manifest;
 pub(crate) use merge::merge;
 pub(crate) use receipt::{Census, Damage, InstanceId, Shard};
+pub(crate) use recovery::stored_stream;
 pub(crate) use results::Results;
 pub(crate) use tables::histograms::TallyRow;
 pub(crate) use tables::scenarios::{self as scenario_table, ScenarioRow};

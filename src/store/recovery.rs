@@ -1,5 +1,7 @@
 //! Makes a folder ready for writing, whatever state the last process left it in.
 
+use std::path::Path;
+
 use super::commit::finish_commits;
 use super::folder::{Folder, RECEIPTS, STAGING, Table};
 use super::ledger::Findings;
@@ -8,7 +10,8 @@ use super::owner::Owner;
 use super::receipt::{Damage, FOREIGN};
 use super::{graphs, upgrade};
 use crate::error::{Error, Result};
-use crate::experiment::Keep;
+use crate::experiment::{Experiment, Keep};
+use crate::seed::Stream;
 
 /// Also gives the folder's format. That stays as it is, until a cell needs the columns of a newer one.
 pub(super) fn prepare(folder: &Folder, wanted: &Manifest) -> Result<(Owner, u64)> {
@@ -54,6 +57,20 @@ pub(super) fn combined(folder: &Folder, wanted: &Manifest) -> Result<(Manifest, 
     let is_changed = manifest != stored;
     manifest.version.clone_from(&wanted.version);
     Ok((manifest, is_changed))
+}
+
+/// The stream of the results in `root`, if it holds any that `experiment` could add to. Whatever is
+/// wrong with the folder is left for its opening to report.
+pub(crate) fn stored_stream(root: &Path, experiment: &Experiment) -> Option<Stream> {
+    let folder = Folder::new(root);
+    if let Some(manifest) = Manifest::read(&folder).ok()? {
+        return Some(manifest.stream).filter(|&stream| stream <= Stream::LATEST);
+    }
+    let parts = folder.parts().ok()?;
+    Stream::known().find(|&stream| {
+        let fingerprint = Manifest::new(Experiment { stream, ..experiment.clone() }).fingerprint();
+        parts.iter().any(|id| matches!(folder.read_part(id, &fingerprint, |_| false), Ok(Ok(_))))
+    })
 }
 
 /// A folder with no manifest may hold our own parts, whose manifest was lost, but no one else's.

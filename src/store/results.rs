@@ -12,13 +12,13 @@ use super::folder::{Folder, Table};
 use super::manifest::Manifest;
 use super::receipt::{Census, Damage, Part};
 use super::scope::Scope;
-use super::tables::{TrialFile, histograms, scenarios};
+use super::tables::{self, TrialFile, histograms, scenarios};
 use super::{TallyRow, graphs};
-use crate::engine::{Backend, Rows, Simulator};
+use crate::engine::{Backend, Rows};
 use crate::error::{Error, Result};
 use crate::experiment::{Address, Experiment};
 use crate::model::Algorithms;
-use crate::seed::STREAM;
+use crate::seed::Stream;
 
 pub(super) struct Selected {
     pub(super) folder: usize,
@@ -116,16 +116,17 @@ impl Results {
     }
 
     /// The release that wrote the results, and its stream of coins.
-    pub(crate) fn origin(&self) -> (&str, u32) {
+    pub(crate) fn origin(&self) -> (&str, Stream) {
         (&self.manifest.version, self.manifest.stream)
     }
 
     /// The experiment with the graphs of its files loaded from the stored copies.
     pub(crate) fn runnable_experiment(&self) -> Result<Experiment> {
         let (version, stream) = self.origin();
-        if stream != STREAM {
+        if stream > Stream::LATEST {
             let cause = format!(
-                "these results have the coins of stream {stream}, and this farm has {STREAM}"
+                "these results have the coins of stream {stream}, and this farm knows up to {}",
+                Stream::LATEST
             );
             return Err(Error::input(cause)
                 .fix(format!("use faultfarm {version} to run their trials again")));
@@ -208,8 +209,7 @@ impl Results {
             let addresses: Vec<Address> = gaps.iter().map(|gap| gap.0).collect();
             experiment.map_scenarios(&addresses, algorithms, |index, _, scenario| {
                 let (trials, mut rows) = (gaps[index].1.1.clone(), Rows::default());
-                let mut simulator =
-                    Simulator::new(experiment.engine, backend, experiment.max_rounds);
+                let mut simulator = experiment.simulator(backend);
                 let tally =
                     simulator.load(scenario).run(trials.clone(), keep_rows.then_some(&mut rows))?;
                 Ok((TallyRow { scenario: scenario.id(), first_trial: trials.start, tally }, rows))
@@ -259,13 +259,19 @@ impl Results {
 
     /// Picks, for each scenario, rows that do not overlap and together hold the most trials.
     fn select(&mut self, keep_first: bool, scope: &Scope) -> Result<()> {
-        let mut entries = Vec::new();
+        let (mut entries, contested) = (Vec::new(), self.scenarios_with_several_rows()?);
+        let is_plain = matches!(scope, Scope::Everything);
         for (part, selected) in (0..).zip(&mut self.parts) {
             let Some(file) = &selected.part.histograms else { continue };
-            let ranges = histograms::read_ranges(file, 0)?;
-            selected.counts = vec![false; ranges.len()];
-            let entry = |(row, (scenario, trials))| Entry { scenario, trials, part, row };
-            entries.extend((0..).zip(ranges).map(entry));
+            if is_plain && contested.is_empty() {
+                continue;
+            }
+            for (row, (scenario, trials)) in (0..).zip(histograms::read_ranges(file, 0)?) {
+                if trials.end > scope.end(scenario) || contested.contains(&scenario) {
+                    selected.counts[row as usize] = false;
+                    entries.push(Entry { scenario, trials, part, row });
+                }
+            }
         }
         entries.sort_unstable_by_key(|entry| {
             (entry.scenario, entry.trials.end, entry.trials.start, entry.part)
@@ -294,6 +300,19 @@ impl Results {
             });
         }
         Ok(())
+    }
+
+    /// Also lets every row count. Bare ids sort quickly, and most scenarios have one row.
+    fn scenarios_with_several_rows(&mut self) -> Result<FxHashSet<u64>> {
+        let mut ids = Vec::new();
+        for selected in &mut self.parts {
+            let Some(file) = &selected.part.histograms else { continue };
+            let own = tables::read_ids(file, 0)?;
+            selected.counts = vec![true; own.len()];
+            ids.extend(own);
+        }
+        ids.sort_unstable_by(Ord::cmp);
+        Ok(ids.windows(2).filter(|pair| pair[0] == pair[1]).map(|pair| pair[0]).collect())
     }
 
     /// The same trials must have given the same tally, wherever they ran.

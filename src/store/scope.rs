@@ -66,7 +66,7 @@ impl Scope {
         }
         let build = |(instance, cells): &(u32, Vec<usize>)| {
             let cells: Vec<Cell> = cells.iter().map(|&cell| asked.cells[cell].clone()).collect();
-            repeats_by_scenario(asked.seed, &cells, *instance, algorithms)
+            repeats_by_scenario(asked, &cells, *instance, algorithms)
         };
         repeats.extend(map_instances(asked, &builds, build)?.into_iter().flatten());
         Ok(Self::Repeats(repeats))

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, RwLock, RwLockReadGuard};
 
 use arrow_array::RecordBatch;
@@ -33,6 +34,7 @@ pub(crate) struct Store {
     shard: Shard,
     stake: Stake,
     ledger: RwLock<Ledger>,
+    has_rivals: AtomicBool,
     /// The last part that this process wrote. Holding it makes commits take turns.
     last: Mutex<Option<(PartId, Receipt)>>,
     /// What was found damaged on opening, and moved out of the tables.
@@ -76,6 +78,7 @@ impl Store {
             shard,
             stake: Stake::of(&wanted.experiment, shard),
             ledger: ledger.into(),
+            has_rivals: false.into(),
             last: None.into(),
             set_aside,
         })
@@ -92,6 +95,11 @@ impl Store {
 
     pub(crate) fn ledger(&self) -> RwLockReadGuard<'_, Ledger> {
         self.ledger.read().expect("no thread panics while it enters a part")
+    }
+
+    /// Whether another process has been seen to commit since the folder was opened.
+    pub(crate) fn has_rivals(&self) -> bool {
+        self.has_rivals.load(Relaxed)
     }
 
     /// All that has been asked of the folder by now, with the graphs of its files not loaded.
@@ -115,6 +123,7 @@ impl Store {
             if !self.ledger().knows(&id)
                 && let Ok(part) = self.folder.read_part(&id, &self.fingerprint, |_| false)?
             {
+                self.has_rivals.store(true, Relaxed);
                 self.ledger.write().expect("no thread panics here").enter(&part)?;
             }
         }
@@ -169,20 +178,27 @@ impl Store {
         };
         let is_new = |id: u64| !self.ledger().describes(id);
         let mut bidder = Bidder::new(&self.folder, &self.owner);
-        while are_trials_new()? {
+        loop {
+            let revision = self.ledger().revision();
+            if !are_trials_new()? {
+                return Ok(None);
+            }
             let stake = self.stake.describing(split.iter().copied().filter(|&id| is_new(id)));
             let (ids, described) = scenarios::encode_new(rows, self.format, is_new)?;
             part.set_bytes(Table::Scenarios, described)?;
             self.folder.sync(STAGING);
             // The less there is to catch up with, the shorter the bid lies open to rivals.
             self.refresh()?;
-            let still_fits = || Ok(are_trials_new()? && ids.iter().all(|&id| is_new(id)));
+            let still_fits = || {
+                self.refresh()?;
+                let is_unchanged = self.ledger().revision() == revision;
+                Ok(is_unchanged || are_trials_new()? && ids.iter().all(|&id| is_new(id)))
+            };
             let receipt = part.receipt.to_text();
             if bidder.try_write(&part.id.receipt(), receipt.as_bytes(), stake, still_fits)? {
                 return Ok(Some(ids));
             }
         }
-        Ok(None)
     }
 }
 

@@ -22,6 +22,7 @@ mod shared_folders;
 mod shim;
 mod statistics;
 mod stored_formats;
+mod streams;
 mod submit;
 mod views;
 mod waiting;

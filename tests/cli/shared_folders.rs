@@ -140,7 +140,7 @@ fn shards_upgrade_an_old_folder_together() {
             desk.command_under("NOLOCK=1 STALE=1 SYNC_MS=3", &arguments).spawn().unwrap()
         };
         [0, 1, 2, 3].map(start).into_iter().for_each(assert_ends_well);
-        desk.run(&format!("fresh {both}"));
+        desk.run(&format!("fresh {both} --set stream=1"));
         assert!(desk.trials("fresh") == desk.trials("stored"));
         assert!(desk.scenarios("fresh") == desk.scenarios("stored"));
         assert!(desk.farm("status stored", 0).out.contains("Complete"));

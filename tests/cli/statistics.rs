@@ -87,7 +87,7 @@ fn the_exact_mean_stands_beside_each_cell_that_can_be_solved() {
 fn each_scenario_agrees_with_its_exact_mean_at_every_density() {
     let desk = Desk::with(
         "algorithm = ['a3', 'acol']\nkeep = 'histograms'\n\
-         graph = { family = 'udg', n = 400, avg_degree = [3, 9, 18, 36, 72] }\n\
+         graph = { family = 'udg', n = 400, avg_degree = [3, 9, 18, 36, 72, 200] }\n\
          fault = { kind = ['memory', 'broadcast'], sites = 20, repeats = 200_000 }",
     );
     desk.run("out");
@@ -131,6 +131,36 @@ fn stop_enlarges_the_limiting_level_whatever_the_threads_and_shards() {
         desk.run(&format!("shards --shard {shard}"));
     }
     desk.assert_same_rows("one", "shards");
+}
+
+#[test]
+fn stop_grows_the_cheap_levels_first() {
+    let desk = Desk::with(
+        "keep = 'histograms'\ngraph = { family = 'udg', n = 2000, avg_degree = 10, instances = 10 }\n\
+         fault = { sites = 50, repeats = 1 }\nstop = { half_width = 0.005 }",
+    );
+    let cell = &desk.run("out --format json").json()["cells"][0];
+    assert!(cell["stopped_by"] == "half_width" && half_width(cell) > 0.003, "{cell}");
+    // Sites cost less than graphs, and a batch of repeats little more than one.
+    let [graphs, scenarios, trials] =
+        [&cell["interval"]["units"], &cell["scenarios"], &cell["trials"]].map(number);
+    assert!(scenarios > 1000.0 * graphs && trials >= 256.0 * scenarios, "{cell}");
+}
+
+#[test]
+fn the_interval_covers_the_truth_where_stop_has_ended() {
+    let desk = Desk::with(
+        "keep = 'histograms'\ngraph = { family = 'gnp', n = 30, avg_degree = 3, instances = 10 }\n\
+         fault = { sites = 4, repeats = 8 }\nstop = { half_width = 0.03 }",
+    );
+    let cell = |seed: u32, more: &str| {
+        desk.run(&format!("{seed} --set seed={seed} --format json{more}")).json()["cells"][0].take()
+    };
+    let truth = number(&cell(1000, " --set stop.half_width=0.002")["rounds"]["mean"]);
+    let covers = |cell: Value| (number(&cell["rounds"]["mean"]) - truth).abs() <= half_width(&cell);
+    let covered = (0..200).filter(|&seed| covers(cell(seed, ""))).count();
+    eprintln!("covered {covered} of 200");
+    assert!((181..=198).contains(&covered));
 }
 
 #[test]

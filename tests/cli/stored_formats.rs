@@ -7,13 +7,13 @@ use serde_json::Value;
 use crate::desk::{Desk, in_project, is_part_of, list};
 
 pub fn format_1() -> Desk {
-    fixture(1)
+    fixture("format-1")
 }
 
 /// A copy, because some commands write to their folder.
-fn fixture(format: u32) -> Desk {
+pub fn fixture(name: &str) -> Desk {
     let desk = Desk::with("");
-    let root = in_project(&format!("tests/fixtures/format-{format}"));
+    let root = in_project(&format!("tests/fixtures/{name}"));
     for (path, content) in desk.contents(root.to_str().unwrap()) {
         let copy = desk.path("").join(path.strip_prefix(&root).unwrap());
         fs::create_dir_all(copy.parent().unwrap()).unwrap();
@@ -23,7 +23,7 @@ fn fixture(format: u32) -> Desk {
 }
 
 /// A later release may add fields, but every one of `then` must stay.
-fn still_holds(then: &Value, now: &Value) -> bool {
+pub fn still_holds(then: &Value, now: &Value) -> bool {
     match (then, now) {
         (Value::Object(then), _) => then.iter().all(|(key, then)| still_holds(then, &now[key])),
         (Value::Array(then), Value::Array(now)) => {
@@ -39,12 +39,12 @@ fn still_holds(then: &Value, now: &Value) -> bool {
 
 #[test]
 fn format_1_opens_whole() {
-    assert_opens_whole(&fixture(1));
+    assert_opens_whole(&format_1());
 }
 
 #[test]
 fn format_2_opens_whole() {
-    assert_opens_whole(&fixture(2));
+    assert_opens_whole(&fixture("format-2"));
 }
 
 fn assert_opens_whole(desk: &Desk) {
@@ -63,15 +63,6 @@ fn assert_opens_whole(desk: &Desk) {
     }
 }
 
-/// If this fails, the coins have changed, and the stream number must go up.
-#[test]
-fn stream_1_gives_the_rows_that_it_always_gave() {
-    for desk in [1, 2].map(fixture) {
-        desk.run("again");
-        assert!(desk.trials("again") == desk.trials("stored"));
-    }
-}
-
 #[test]
 fn format_1_grows_as_it_is_and_takes_new_columns_for_a_daemon() {
     let desk = format_1();
@@ -84,7 +75,7 @@ fn format_1_grows_as_it_is_and_takes_new_columns_for_a_daemon() {
 
     let both = "--set repeats=30 --set daemon=['synchronous','central']";
     desk.run(&format!("stored {both}"));
-    desk.run(&format!("fresh {both}"));
+    desk.run(&format!("fresh {both} --set stream=1"));
     assert!(desk.trials("fresh") == desk.trials("stored"));
     assert!(desk.scenarios("fresh") == desk.scenarios("stored"));
     assert_eq!(desk.steps("stored").iter().filter(|steps| steps.is_none()).count(), grown.len());

@@ -91,7 +91,7 @@ pub(super) fn run(arguments: Arguments, algorithms: &Algorithms) -> Result<()> {
             .iter()
             .flat_map(|cell| (0..cell.extent.instances).map(move |number| (cell, number)));
         let work = |(cell, number), outlet: Outlet<'_, '_, _>| {
-            let instance = Instance::build(experiment.seed, &[cell], number, algorithms)?;
+            let instance = Instance::build(experiment.coins(), &[cell], number, algorithms)?;
             let scenarios = instance.scenarios(cell)?;
             outlet.fill(scenarios.len(), |index| {
                 solve(cell, &scenarios, index, listed_rounds, &arguments)

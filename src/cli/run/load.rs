@@ -1,6 +1,6 @@
 //! The experiment that `farm run` and `farm submit` are given.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 use std::time::Duration;
 
@@ -33,7 +33,7 @@ impl Source {
         admit: fn(&Experiment) -> Result<()>,
         is_dry_run: bool,
         progress: &Progress,
-    ) -> Result<Experiment> {
+    ) -> Result<Asked> {
         let about_file = |error: Error| error.about(self.file.display());
         progress.phase("reading the experiment and its graphs");
         if store::is_frozen(&self.file) {
@@ -42,7 +42,8 @@ impl Source {
                     .fix("give it the experiment file that this one was made from"));
             }
             let experiment = store::thaw(&self.file)?;
-            return admit(&experiment).map_err(about_file).map(|()| experiment);
+            admit(&experiment).map_err(about_file)?;
+            return Ok(Asked { experiment, names_stream: true });
         }
         let mut parsed = experiment::load(&self.file, &self.set, Purpose::Simulate, algorithms)?;
         admit(&parsed.experiment).map_err(about_file)?;
@@ -58,7 +59,35 @@ impl Source {
         progress.above(|| parsed.notices.iter().for_each(notice));
         // The summary would refuse a bad `[report]` only after all the work.
         Request::new(&ReportKeys::default(), &parsed.experiment).map_err(about_file)?;
-        Ok(parsed.experiment)
+        Ok(Asked { experiment: parsed.experiment, names_stream: parsed.names_stream })
+    }
+}
+
+/// An experiment that has not met its folder yet.
+pub(in crate::cli) struct Asked {
+    experiment: Experiment,
+    names_stream: bool,
+}
+
+impl Asked {
+    /// The experiment and its results folder. Unless it names a stream or starts afresh, it goes on
+    /// with the stream of the results there.
+    pub(in crate::cli) fn into_folder(
+        self,
+        given: Option<PathBuf>,
+        is_fresh: bool,
+    ) -> Result<(Experiment, PathBuf)> {
+        let Self { mut experiment, names_stream } = self;
+        let out = given.unwrap_or_else(|| Path::new("results").join(&experiment.name));
+        if out.exists() && !out.is_dir() {
+            let cause = format!("{} is a file", out.display());
+            return Err(Error::input(cause).fix("give --out a folder"));
+        }
+        if !names_stream && !is_fresh {
+            experiment.stream =
+                store::stored_stream(&out, &experiment).unwrap_or(experiment.stream);
+        }
+        Ok((experiment, out))
     }
 }
 

@@ -11,7 +11,7 @@ pub(super) use self::load::Source;
 use super::messages::Message;
 use super::output::{TableOrJson, notice, print, print_json, tell};
 use super::progress::Progress;
-use crate::analysis::{self, Options, Summary};
+use crate::analysis::{self, Options, Study, Summary};
 use crate::engine::Backend;
 use crate::error::{Error, Result};
 use crate::experiment::Experiment;
@@ -66,10 +66,10 @@ pub(super) fn run(arguments: Arguments, algorithms: &Algorithms) -> Result<()> {
         )
         .fix("use `farm submit --fresh`, or move the old folder away before the shards start"));
     }
-    let experiment = Progress::watching(arguments.quiet, |progress| {
+    let asked = Progress::watching(arguments.quiet, |progress| {
         arguments.source.load(algorithms, resources::check_memory, arguments.dry_run, progress)
     })?;
-    let out = &results_folder(arguments.out.clone(), &experiment)?;
+    let (experiment, ref out) = asked.into_folder(arguments.out.clone(), arguments.fresh)?;
     if arguments.dry_run {
         if !arguments.fresh {
             Store::check(out, &experiment)?;
@@ -88,7 +88,7 @@ pub(super) fn run(arguments: Arguments, algorithms: &Algorithms) -> Result<()> {
         stopping::on_signal(out, progress, |interrupt| {
             let (on_event, forecasts) = (&|event| show(event, progress), !arguments.quiet);
             let runner = Runner { out, shard, backend, algorithms, interrupt, forecasts, on_event };
-            let Ran { trials, experiment } = runner.run(&experiment)?;
+            let Ran { trials, experiment, judged } = runner.run(&experiment)?;
             if interrupt.signal().is_some() {
                 return Ok(None);
             }
@@ -96,7 +96,7 @@ pub(super) fn run(arguments: Arguments, algorithms: &Algorithms) -> Result<()> {
             if !arguments.quiet {
                 progress.above(|| tell(wording::ran(trials, progress.elapsed(), backend)));
             }
-            let summarize = || summarize(&runner, &experiment, arguments.quiet);
+            let summarize = || summarize(&runner, &experiment, judged, arguments.quiet);
             (!arguments.no_summary).then(summarize).transpose()
         })
     })?;
@@ -122,13 +122,22 @@ fn show(event: Event, progress: &Progress) {
     }
 }
 
-fn summarize(runner: &Runner<'_>, experiment: &Experiment, quiet: bool) -> Result<Summary> {
+fn summarize(
+    runner: &Runner<'_>,
+    experiment: &Experiment,
+    judged: Option<(Results, Study)>,
+    quiet: bool,
+) -> Result<Summary> {
     let Runner { out, algorithms, on_event, .. } = *runner;
     on_event(Event::Phase("summarizing"));
     // Cutting a larger folder down to the file can take work, which every shard would repeat.
-    let results = match runner.shard {
-        Shard::WHOLE => Results::open_for(out, experiment, algorithms)?,
-        _ => Results::open(&[out.to_owned()])?,
+    let (results, study) = match (runner.shard, judged) {
+        (Shard::WHOLE, Some((results, study))) => (results, Some(study)),
+        (Shard::WHOLE, None) => (Results::open_for(out, experiment, algorithms)?, None),
+        (_, judged) => {
+            drop(judged);
+            (Results::open(&[out.to_owned()])?, None)
+        }
     };
     if let (false, repeated @ 1..) = (quiet, results.trials_to_repeat()) {
         let repeated = grouped(repeated);
@@ -136,7 +145,8 @@ fn summarize(runner: &Runner<'_>, experiment: &Experiment, quiet: bool) -> Resul
             "to summarize fewer repeats than are stored, {repeated} trials run again"
         )));
     }
-    let summary = analysis::summarize(&results, &Options::default(), algorithms)?;
+    let study = study.map_or_else(|| Study::of(&results, &Options::default(), algorithms), Ok)?;
+    let summary = analysis::conclude(&results, study, algorithms)?;
     if results.has_more() {
         let more = "the folder holds more than this file asks for: `farm summarize` covers it all";
         on_event(Event::Notice(more.into()));
@@ -149,12 +159,4 @@ pub(super) fn start_afresh(out: &Path) -> Result<()> {
         notice(format_args!("the old results are now in {}", printable(&aside.to_string_lossy())));
     }
     Ok(())
-}
-
-pub(super) fn results_folder(given: Option<PathBuf>, experiment: &Experiment) -> Result<PathBuf> {
-    let out = given.unwrap_or_else(|| Path::new("results").join(&experiment.name));
-    if out.exists() && !out.is_dir() {
-        return Err(Error::input(format!("{} is a file", out.display())).fix("give --out a folder"));
-    }
-    Ok(out)
 }

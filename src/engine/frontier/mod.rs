@@ -36,7 +36,8 @@ pub(crate) fn stabilize(
         Scenario { key: Key::new(0), setting, repairs: Vec::new(), fault: Fault::Initial };
     // Where a fault may hit an unstable start, that must be the one at which patience runs out.
     let repetition = (!automaton.traits.may_start_unstable).then(Repetition::default);
-    let mut frontier = Frontier { repetition, ..Frontier::default() };
+    let stays = automaton.traits.stays_after_blank.filter(|_| daemon.is_synchronous());
+    let mut frontier = Frontier { repetition, stays, ..Frontier::default() };
     frontier.adopt(setting);
     graph.nodes().for_each(|node| frontier.next.insert(node));
     frontier.run_trial(&scenario, rng, patience(graph), None)?;
@@ -53,6 +54,8 @@ pub(super) struct Frontier {
     tracker: Tracker,
     /// Ends a run early that can never recover, where its moves need not be counted.
     repetition: Option<Repetition>,
+    /// Tells the states that no node leaves in this run.
+    stays: Option<fn(State) -> bool>,
     agenda: Agenda,
     awake: Vec<Node>,
     next: NodeSet,
@@ -90,6 +93,14 @@ impl Frontier {
     /// Makes the nodes in `next` the awake ones. They include all whose view has changed.
     fn wake(&mut self, setting: Setting<'_>) {
         self.next.drain_into(&mut self.awake);
+        if let Some(stays) = self.stays {
+            let mut kept = 0;
+            for index in 0..self.awake.len() {
+                self.awake[kept] = self.awake[index];
+                kept += usize::from(!stays(self.states[self.awake[index] as usize]));
+            }
+            self.awake.truncate(kept);
+        }
         if let Some(goal) = setting.automaton.goal() {
             for &node in &self.awake {
                 self.tracker.update(goal, &setting.view(node, &self.states, &mut self.buffer));

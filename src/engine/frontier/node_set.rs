@@ -16,6 +16,7 @@ impl NodeSet {
     /// The set must be empty.
     pub(super) fn resize(&mut self, nodes: usize) {
         self.is_member.resize(nodes, false);
+        self.is_member.set_uninitialized(false);
     }
 
     #[inline]
@@ -27,7 +28,17 @@ impl NodeSet {
 
     pub(super) fn insert_with_neighbors(&mut self, graph: &Graph, node: Node) {
         self.insert(node);
-        graph.neighbors(node).iter().for_each(|&other| self.insert(other));
+        let (others, mut end) = (graph.neighbors(node), self.members.len());
+        self.members.extend_from_slice(others);
+        // Each is written, and only a new one kept: a branch would often be wrong.
+        let (words, members) = (self.is_member.as_raw_mut_slice(), &mut self.members[..]);
+        for &other in others {
+            let (word, bit) = (&mut words[(other / usize::BITS) as usize], other % usize::BITS);
+            members[end] = other;
+            end += !*word >> bit & 1;
+            *word |= 1 << bit;
+        }
+        self.members.truncate(end);
     }
 
     pub(super) fn drain_into(&mut self, list: &mut Vec<Node>) {
@@ -35,10 +46,17 @@ impl NodeSet {
         // Many nodes are listed by id, so that the graph is read in the order in which it is stored.
         if self.members.len() > MANY_NODES.max(self.is_member.len() / 256) {
             self.members.clear();
-            list.extend(self.is_member.iter_ones().map(|node| node as Node));
-            return self.is_member.fill(false);
+            let firsts = (0..).step_by(usize::BITS as usize);
+            for (first, word) in firsts.zip(self.is_member.as_raw_mut_slice()) {
+                while *word != 0 {
+                    list.push(first + word.trailing_zeros());
+                    *word &= *word - 1;
+                }
+            }
+            return;
         }
         std::mem::swap(list, &mut self.members);
-        list.iter().for_each(|&node| self.is_member.set(node as usize, false));
+        let words = self.is_member.as_raw_mut_slice();
+        list.iter().for_each(|&node| words[(node / usize::BITS) as usize] = 0);
     }
 }

@@ -14,8 +14,9 @@ pub(super) struct Awake {
 }
 
 impl Awake {
-    pub(super) fn begin(&mut self, slots: usize, may_grow: bool) {
-        self.is_everyone = slots <= SMALL_REGION && !may_grow;
+    /// Where lanes are refilled, every slot has something new all the time.
+    pub(super) fn begin(&mut self, slots: usize, may_grow: bool, refills: bool) {
+        self.is_everyone = refills || slots <= SMALL_REGION && !may_grow;
         self.now.clear();
         self.now.extend(0..slots as u32);
         self.next.clear();

@@ -10,13 +10,17 @@ const LEVELS: usize = 48;
 pub(super) struct Counter<V> {
     planes: [Lanes<V>; LEVELS],
     waiting: [Lanes<V>; LEVELS],
+    /// Since the carries were last settled.
     additions: u64,
+    /// The planes that were in use then. Those above them, and above the additions' bits, are blank.
+    width: usize,
 }
 
 impl<V: Vector> Counter<V> {
     #[inline(always)]
     pub(super) fn new() -> Self {
-        Self { planes: [Lanes::none(); LEVELS], waiting: [Lanes::none(); LEVELS], additions: 0 }
+        let blank = [Lanes::none(); LEVELS];
+        Self { planes: blank, waiting: blank, additions: 0, width: 0 }
     }
 
     #[inline(always)]
@@ -26,10 +30,10 @@ impl<V: Vector> Counter<V> {
 
     #[inline(always)]
     pub(super) fn clear(&mut self) {
-        for level in 0..self.levels() {
+        for level in 0..self.levels().max(self.width) {
             self.planes[level] = Lanes::none();
         }
-        self.additions = 0;
+        (self.additions, self.width) = (0, 0);
     }
 
     #[inline(always)]
@@ -45,12 +49,27 @@ impl<V: Vector> Counter<V> {
     /// Settles the carries, and gives the counts so far.
     #[inline(always)]
     pub(super) fn settled(&mut self) -> &[Lanes<V>] {
-        let mut carry = Lanes::none();
-        for level in 0..self.levels() {
+        let (levels, mut carry) = (self.levels(), Lanes::none());
+        for level in 0..levels {
             let waiting = self.waiting[level] & Lanes::all_if(self.additions >> level & 1 == 1);
             (self.planes[level], carry) = full_add(self.planes[level], waiting, carry);
-            self.waiting[level] = Lanes::none();
         }
-        &self.planes[..self.levels()]
+        let top = levels.max(self.width);
+        for plane in &mut self.planes[levels..=top] {
+            (*plane, carry) = (*plane ^ carry, *plane & carry);
+        }
+        (self.additions, self.width) = (0, top + 1);
+        while self.width > 0 && !self.planes[self.width - 1].any() {
+            self.width -= 1;
+        }
+        &self.planes[..self.width]
+    }
+
+    /// Sets the counts of the other lanes to 0. The carries must be settled.
+    #[inline(always)]
+    pub(super) fn keep_only(&mut self, lanes: Lanes<V>) {
+        for plane in &mut self.planes[..self.width] {
+            *plane &= lanes;
+        }
     }
 }

@@ -32,6 +32,13 @@ impl<V: Vector> Distributed<V> {
         self.pending.clear();
     }
 
+    #[inline(always)]
+    pub(super) fn restart(&mut self, lanes: Lanes<V>) {
+        for pending in &mut self.pending {
+            *pending &= !lanes;
+        }
+    }
+
     /// The trials whose round has not ended. A slot that is enabled in some trial stays awake.
     #[inline(never)]
     pub(super) fn waiting(&mut self, awake: &[u32], enabled: &[Lanes<V>]) -> Lanes<V> {

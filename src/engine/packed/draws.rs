@@ -65,6 +65,28 @@ pub(super) fn draw_up_to<V: Vector>(
     }
 }
 
+/// One attempt to make `kept` a uniform rank below `size` in the lanes `empty`. Returns those in
+/// which it has not succeeded.
+#[inline(always)]
+pub(super) fn attempt_rank<V: Vector, const BITS: usize>(
+    kept: &mut [Lanes<V>],
+    size: u32,
+    mut empty: Lanes<V>,
+    rng: &mut LaneRng<V>,
+) -> Lanes<V> {
+    for part in 0..V::PARTS {
+        let (mut coins, mut rank) = (rng.part(part), [Lanes::none(); BITS]);
+        let served = empty.part(part).without_twins();
+        for (bit, kept) in rank.iter_mut().zip(&mut *kept) {
+            *bit = kept.part(part) ^ served & coins.flip_shared();
+            kept.set_part(part, *bit);
+        }
+        rng.set_part(part, coins);
+        empty.set_part(part, empty.part(part) ^ served & less_than(&rank, size));
+    }
+    empty
+}
+
 /// Makes `kept` a uniform rank that is not `refused`, in the `pending` lanes. Returns those that
 /// have none yet after `passes`.
 #[inline(always)]

@@ -2,15 +2,19 @@
 
 use super::lanes::Lanes;
 use super::rng::LaneRng;
+use super::simd::Vector;
 use crate::graph::Node;
 use crate::model::State;
 
 /// A rule on a batch of trials. The nodes that may move have slots, numbered from 0.
 ///
 /// A step has two phases, so that every node reads the states as they stood when it began.
-pub(super) trait Dynamics<V> {
+pub(super) trait Dynamics<V: Vector> {
     /// Puts every trial in the state just after the fault. All slots are then awake.
     fn reset(&mut self, rng: &mut LaneRng<V>);
+
+    /// Does the same for some lanes only. The fault has a site, and the region does not grow.
+    fn restart(&mut self, lanes: Lanes<V>);
 
     /// Flips the slot's coins, and returns the trials in which it is enabled.
     fn decide(&mut self, slot: usize, turn: Turn<'_, V>) -> Lanes<V>;
@@ -27,11 +31,22 @@ pub(super) trait Dynamics<V> {
         Vec::new()
     }
 
-    /// Takes back what was decided in the other trials.
-    fn limit_to(&mut self, slot: usize, trials: Lanes<V>);
+    /// After the awake slots have decided: the trials with a draw that is not finished. They sit
+    /// this step out, and go on in the next with the coins and draws that they have.
+    #[inline(always)]
+    fn take_stalled(&mut self) -> Lanes<V> {
+        Lanes::none()
+    }
 
-    /// Writes what was decided, and returns the trials in which the state changed.
-    fn apply(&mut self, slot: usize) -> Lanes<V>;
+    /// Writes what was decided in these trials, and returns those in which the state changed.
+    fn apply(&mut self, slot: usize, trials: Lanes<V>) -> Lanes<V>;
+
+    /// After a synchronous round without a false message: trials that are silent, if the rule can
+    /// tell so without a step.
+    #[inline(always)]
+    fn surely_silent(&self) -> Lanes<V> {
+        Lanes::none()
+    }
 
     fn state(&self, slot: usize, trial: usize) -> State;
 

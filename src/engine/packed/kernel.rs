@@ -25,6 +25,7 @@ impl<V: Vector> VectorKernel<V> {
 
 impl<V: Vector> Kernel for VectorKernel<V> {
     fn run(&mut self, plans: &mut Plans, job: &Job<'_>, sink: &mut Sink<'_>) -> Result<()> {
+        self.meter.refills = plans.refills;
         match plans.loaded {
             Form::Builtin => self.builtin.run(&plans.builtin, &mut self.meter, job, sink),
             Form::Compiled => self.compiled.run(&mut plans.compiled, &mut self.meter, job, sink),

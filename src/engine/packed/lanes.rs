@@ -116,12 +116,24 @@ impl<V: Vector> Lanes<V> {
         if trials.len() == BATCH as usize {
             return Self::all();
         }
-        let mut words = [[0; 8]; 2];
-        for trial in trials.clone() {
-            let (half, word, bit) = place_of(trial);
-            words[half][word] |= 1 << bit;
+        Self::below(trials.end) ^ Self::below(trials.start)
+    }
+
+    #[inline(always)]
+    fn below(end: usize) -> Self {
+        let mut lanes = Self::none();
+        for (half, vector) in lanes.0.iter_mut().enumerate() {
+            let count = end.saturating_sub(half * HALF).min(HALF);
+            let in_every_byte = |bits: usize| ((1u64 << bits.min(8)) - 1) * 0x0101_0101_0101_0101;
+            let (all, some) = (in_every_byte(count / 64), in_every_byte(count / 64 + 1));
+            let mut words = [all; 8];
+            for (index, word) in words.iter_mut().enumerate() {
+                let bytes = (count % 64).saturating_sub(8 * index) as u32;
+                *word |= some & !u64::MAX.unbounded_shl(8 * bytes);
+            }
+            *vector = V::load(&words);
         }
-        Self([V::load(&words[0]), V::load(&words[1])])
+        lanes
     }
 
     #[inline(always)]
@@ -152,7 +164,11 @@ impl<V: Vector> Lanes<V> {
 
     #[inline(always)]
     pub(super) fn with(self, trial: usize) -> Self {
-        self | Self::of_trials(&(trial..trial + 1))
+        let (half, word, bit) = place_of(trial);
+        let (mut lanes, mut words) = (self, self.0[half].words());
+        words[word] |= 1 << bit;
+        lanes.0[half] = V::load(&words);
+        lanes
     }
 
     #[inline(always)]
@@ -184,7 +200,7 @@ pub(super) fn equal_to<V: Vector>(planes: &[Lanes<V>], value: u32) -> Lanes<V> {
 }
 
 #[inline(always)]
-pub(super) fn less_than<V: Vector>(planes: &[Lanes<V>], limit: u32) -> Lanes<V> {
+pub(super) fn less_than<V: Register>(planes: &[Lanes<V>], limit: u32) -> Lanes<V> {
     let mut less = Lanes::none();
     for (bit, &plane) in planes.iter().enumerate() {
         less = if limit >> bit & 1 == 1 { !plane | less } else { !plane & less };

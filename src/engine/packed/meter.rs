@@ -1,10 +1,12 @@
-//! The loop over batches and their steps, written once for every rule, daemon and back end.
+//! The loop over blocks and their steps, written once for every rule, daemon and back end.
 
 use super::awake::Awake;
+use super::block::{Block, block_of};
 use super::daemon::Distributed;
 use super::dynamics::{Dynamics, Slip, Stage, Turn};
 use super::lanes::{BATCH, Lanes};
-use super::metrics::{Metrics, Window};
+use super::metrics::Metrics;
+use super::outcomes::{Ended, Outcomes};
 use super::rng::LaneRng;
 use super::simd::Vector;
 use super::witness::Snapshot;
@@ -12,9 +14,16 @@ use crate::engine::{Job, Sink};
 use crate::error::Result;
 use crate::model::{Daemon, Fault};
 
-/// Runs batches and measures them.
+/// Refilling costs about half a step, so idle lanes wait for it up to this many.
+const STEPS_PER_REFILL: u32 = 3;
+
+/// Runs blocks and measures them.
 pub(super) struct Meter<V> {
+    /// Whether blocks have more than one batch.
+    pub(super) refills: bool,
+    block: Block<V>,
     metrics: Metrics<V>,
+    outcomes: Outcomes<V>,
     daemon: Distributed<V>,
     awake: Awake,
     /// The awake slots that are enabled in some trial.
@@ -23,13 +32,14 @@ pub(super) struct Meter<V> {
     acts: Vec<Lanes<V>>,
 }
 
-/// A batch under way.
+/// The trials under way, one in each lane.
 struct Batch<'a, V> {
     job: &'a Job<'a>,
-    window: Window<V>,
     rng: LaneRng<V>,
-    /// The trials that go on. It does not depend on the window, so neither do the coins.
+    /// The trials that go on. It does not depend on which were asked for, so neither do the coins.
     live: Lanes<V>,
+    /// When none of these goes on, the lanes are collected.
+    awaited: Lanes<V>,
     unrecovered: Lanes<V>,
     /// Whether this step is the round of the false message.
     misled: bool,
@@ -50,7 +60,7 @@ impl<'a, V: Vector> Batch<'a, V> {
         stage: Stage,
         slips: &[Slip<V>],
         acts: &[Lanes<V>],
-        rule: &impl Dynamics<V>,
+        (rule, block): (&impl Dynamics<V>, &Block<V>),
     ) -> Result<()> {
         for slip in slips {
             let trials = match stage {
@@ -58,7 +68,7 @@ impl<'a, V: Vector> Batch<'a, V> {
                 Stage::Action => self.live & slip.trials & acts[slip.slot],
                 _ => self.live & slip.trials,
             };
-            if let Some(trial) = (trials & self.window.lanes).first_trial() {
+            if let Some(trial) = (trials & block.asked()).first_trial() {
                 let node = if stage == Stage::Goal { 0 } else { rule.node(slip.slot) };
                 return Err(self.snapshot(rule, trial).explain(stage, node, slip.may_be_size));
             }
@@ -79,8 +89,10 @@ impl<'a, V: Vector> Batch<'a, V> {
 
 impl<V: Vector> Meter<V> {
     pub(super) fn new() -> Self {
-        let (awake, actors, acts) = Default::default();
-        Self { metrics: Metrics::new(), daemon: Distributed::new(), awake, actors, acts }
+        let (refills, awake, actors, acts) = Default::default();
+        let (block, metrics, outcomes) = (Block::new(), Metrics::new(), Outcomes::new());
+        let daemon = Distributed::new();
+        Self { refills, block, metrics, outcomes, daemon, awake, actors, acts }
     }
 
     #[inline(always)]
@@ -90,30 +102,92 @@ impl<V: Vector> Meter<V> {
         job: &Job<'_>,
         sink: &mut Sink<'_>,
     ) -> Result<()> {
-        let coins = job.scenario.key.text("packed");
-        for number in job.trials.start / BATCH..job.trials.end.div_ceil(BATCH) {
-            let mut batch = Batch {
-                job,
-                window: Window::new(number, &job.trials),
-                rng: LaneRng::new(coins.number(number).bits()),
-                live: Lanes::all(),
-                unrecovered: Lanes::none(),
-                misled: matches!(job.scenario.fault, Fault::Message { .. }),
-            };
-            rule.reset(&mut batch.rng);
-            self.awake.begin(rule.slots(), rule.grows());
-            self.metrics.begin();
-            self.daemon.begin();
-            self.fit(rule.slots());
-            while self.step(rule, &mut batch, sink)? {}
+        let (coins, mut next) = (job.scenario.key.text("packed"), job.trials.start);
+        while next < job.trials.end {
+            let trials = block_of(next, self.refills);
+            let rng = LaneRng::new(coins.number(trials.start / BATCH).bits());
+            next = trials.end;
+            self.block.begin(trials, &job.trials);
+            self.run_block(rule, rng, job, sink)?;
             for slot in 0..rule.slots() {
-                if self.metrics.has_moved(slot) {
-                    self.metrics.add_changed(slot, rule.distance(slot));
+                if self.outcomes.has_moved(slot, self.block.windows.len()) {
+                    self.outcomes.movers.push((slot, rule.distance(slot)));
                 }
             }
-            self.metrics.report(batch.unrecovered, &batch.window, job, sink);
+            self.outcomes.report(&self.block.windows, job, sink);
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn run_block(
+        &mut self,
+        rule: &mut impl Dynamics<V>,
+        rng: LaneRng<V>,
+        job: &Job<'_>,
+        sink: &mut Sink<'_>,
+    ) -> Result<()> {
+        let (refills, is_message) =
+            (self.block.refills(), matches!(job.scenario.fault, Fault::Message { .. }));
+        let mut batch = Batch {
+            job,
+            rng,
+            live: Lanes::all(),
+            awaited: self.block.awaited(),
+            unrecovered: Lanes::none(),
+            misled: is_message,
+        };
+        rule.reset(&mut batch.rng);
+        self.awake.begin(rule.slots(), rule.grows(), refills);
+        self.metrics.begin();
+        self.outcomes.clear();
+        self.daemon.begin();
+        self.fit(rule.slots());
+
+        // Only new trials read the false message, and the others are parked meanwhile.
+        let (mut steps_left, mut parked) = (STEPS_PER_REFILL, Lanes::none());
+        loop {
+            self.step(rule, &mut batch, sink)?;
+            match std::mem::take(&mut batch.misled) {
+                true => batch.live |= parked,
+                false => steps_left -= u32::from(refills),
+            }
+            if steps_left > 0 && (batch.live & batch.awaited).any() {
+                continue;
+            }
+            let fresh = self.collect(batch.live, batch.unrecovered);
+            if self.block.is_done() {
+                return Ok(());
+            }
+            (steps_left, batch.unrecovered) = (STEPS_PER_REFILL, Lanes::none());
+            batch.awaited = self.block.awaited();
+            rule.restart(fresh);
+            self.daemon.restart(fresh);
+            batch.misled = is_message && fresh.any();
+            match batch.misled {
+                true => parked = std::mem::replace(&mut batch.live, fresh),
+                false => batch.live |= fresh,
+            }
+        }
+    }
+
+    /// Keeps the outcomes of the trials that have ended, and returns the lanes that have another to
+    /// run. Compiled once, not for each rule.
+    #[inline(never)]
+    fn collect(&mut self, live: Lanes<V>, unrecovered: Lanes<V>) -> Lanes<V> {
+        V::enabled(
+            #[inline(always)]
+            || {
+                let ((fresh, left), turns) = (self.block.advance(live), self.block.windows.len());
+                let by_turn = &self.block.leaving()[left.start..left.end.min(turns)];
+                let ended = Ended { by_turn, first: left.start, turns };
+                self.metrics.collect(&ended, live, &mut self.outcomes);
+                if unrecovered.any() {
+                    self.outcomes.unrecovered.keep(&[unrecovered], &ended);
+                }
+                fresh
+            },
+        )
     }
 
     #[inline(always)]
@@ -125,14 +199,13 @@ impl<V: Vector> Meter<V> {
         }
     }
 
-    /// False when the trials that were asked for have ended.
     #[inline(always)]
     fn step(
         &mut self,
         rule: &mut impl Dynamics<V>,
         batch: &mut Batch<'_, V>,
         sink: &mut Sink<'_>,
-    ) -> Result<bool> {
+    ) -> Result<()> {
         let (job, coins_before) = (batch.job, batch.rng.mark());
         let (mut enabled, mut actors) = (Lanes::none(), 0);
         for &slot in &self.awake.now {
@@ -147,59 +220,64 @@ impl<V: Vector> Meter<V> {
         }
 
         let is_synchronous = job.scenario.setting.daemon.is_synchronous();
-        let is_last = is_synchronous && self.metrics.steps() == u64::from(job.max_rounds);
+        let at_limit = self.metrics.with_rounds(job.max_rounds);
         let verdict = if batch.misled { None } else { rule.verdict() };
-        let slips = rule.take_slips();
+        let (slips, stalled) = (rule.take_slips(), rule.take_stalled());
         if let Some(is_legitimate) = verdict {
-            batch.meet(Stage::Goal, &slips, &[], rule)?;
+            batch.meet(Stage::Goal, &slips, &[], (rule, &self.block))?;
             batch.live &= !is_legitimate;
-            batch.give_up(Lanes::all_if(is_last));
+            if let (Some(at_limit), true) = (at_limit, is_synchronous) {
+                batch.give_up(at_limit);
+            }
         }
-        batch.meet(Stage::Guard, &slips, &[], rule)?;
+        batch.meet(Stage::Guard, &slips, &[], (rule, &self.block))?;
         match verdict {
             Some(_) => batch.give_up(!enabled),
             None => batch.live &= enabled,
         }
 
-        let mut begins_round = Lanes::all();
-        if is_last {
-            batch.give_up(Lanes::all());
-        } else if !is_synchronous {
-            begins_round = !self.daemon.waiting(&self.awake.now, &self.acts);
-            batch.give_up(self.metrics.with_rounds(job.max_rounds, begins_round));
+        let mut begins_round = None;
+        if !is_synchronous {
+            begins_round = Some(!self.daemon.waiting(&self.awake.now, &self.acts));
         }
-        if !(batch.live & batch.window.lanes).any() {
-            return Ok(false);
+        if let Some(at_limit) = at_limit {
+            batch.give_up(at_limit & begins_round.unwrap_or(at_limit));
         }
-        if let Daemon::Distributed(probability) = job.scenario.setting.daemon {
+        // The awaited lanes may only be parked.
+        if !(batch.live & (batch.awaited | Lanes::all_if(batch.misled))).any() {
+            return Ok(());
+        }
+        if let (Daemon::Distributed(probability), Some(begins_round)) =
+            (job.scenario.setting.daemon, begins_round)
+        {
             let (actors, trials) = (&self.actors[..actors], [batch.live, begins_round]);
             self.daemon.pick(probability, actors, &mut self.acts, trials, &mut batch.rng);
         }
-        batch.meet(Stage::Action, &slips, &self.acts, rule)?;
+        batch.meet(Stage::Action, &slips, &self.acts, (rule, &self.block))?;
 
-        let holds_back = !is_synchronous || (enabled & !batch.live).any();
-        let before = sink.trace.is_some().then(
-            #[inline(always)]
-            || batch.snapshot(rule, batch.window.trials.start),
-        );
-        let moved = self.act(rule, actors, holds_back.then_some(batch.live));
+        let (mut acting, mut traced) = (batch.live & !stalled, None);
+        if sink.trace.is_some()
+            && let Some(lane) = (acting & self.block.asked()).first_trial()
+        {
+            traced = Some((lane, batch.snapshot(rule, lane)));
+        }
+        let moved = self.act(rule, actors, acting);
         if batch.misled {
             // A false message that changes no state takes no round.
-            batch.live &= moved;
+            (batch.live, acting) = (moved, moved);
+        } else if is_synchronous && !self.awake.keeps_track() {
+            batch.live &= !(acting & rule.surely_silent());
         }
-        self.metrics.add_step(batch.live, (!is_synchronous).then_some(begins_round));
-        if let Some((before, trace)) = before.zip(sink.trace.as_deref_mut()) {
-            let trial = batch.window.trials.start;
-            let (step, round) = (self.metrics.steps(), self.metrics.rounds_of(trial));
+        self.metrics.add_step(acting, begins_round);
+        if let Some(((lane, before), trace)) = traced.zip(sink.trace.as_deref_mut())
+            && acting.has(lane)
+        {
+            let (step, round) = self.metrics.progress_of(lane);
             for &slot in &self.actors[..actors] {
                 let slot = slot as usize;
-                if self.acts[slot].has(trial) {
-                    trace.extend(before.move_of(
-                        rule.node(slot),
-                        rule.state(slot, trial),
-                        step,
-                        round,
-                    ));
+                if self.acts[slot].has(lane) {
+                    let (node, to) = (rule.node(slot), rule.state(slot, lane));
+                    trace.extend(before.move_of(node, to, step, round));
                 }
             }
         }
@@ -210,26 +288,16 @@ impl<V: Vector> Meter<V> {
         if self.awake.keeps_track() {
             self.awake.advance(batch.misled);
         }
-        batch.misled = false;
-        Ok(true)
+        Ok(())
     }
 
-    /// Returns the trials in which some state changed. With `only`, a slot acts just in those
-    /// trials, and where it was picked.
+    /// Returns those of the trials in which some state changed.
     #[inline(always)]
-    fn act(
-        &mut self,
-        rule: &mut impl Dynamics<V>,
-        actors: usize,
-        only: Option<Lanes<V>>,
-    ) -> Lanes<V> {
+    fn act(&mut self, rule: &mut impl Dynamics<V>, actors: usize, trials: Lanes<V>) -> Lanes<V> {
         let mut any_moved = Lanes::none();
         for &actor in &self.actors[..actors] {
             let slot = actor as usize;
-            if let Some(trials) = only {
-                rule.limit_to(slot, trials & self.acts[slot]);
-            }
-            let moved = rule.apply(slot);
+            let moved = rule.apply(slot, trials & self.acts[slot]);
             self.metrics.add_move(slot, moved);
             any_moved |= moved;
             if self.awake.keeps_track() {

@@ -40,12 +40,33 @@ pub(super) struct RankTree<V: Vector> {
     pub(super) bits: [Lanes<V::Part>; MAX_RANK_BITS],
 }
 
+/// A plane for each rank.
+pub(super) trait Table<V: Vector>: Copy {
+    fn entry(self, rank: usize, part: usize) -> Lanes<V::Part>;
+
+    /// Whether no lane's rank is `rank` or one of the `count` from there on.
+    fn ends_before(self, rank: usize, count: usize) -> bool;
+}
+
+/// Past its end, every lane is set.
+impl<V: Vector> Table<V> for &[Lanes<V>] {
+    #[inline(always)]
+    fn entry(self, rank: usize, part: usize) -> Lanes<V::Part> {
+        if rank < self.len() { self[rank].part(part) } else { Lanes::all() }
+    }
+
+    #[inline(always)]
+    fn ends_before(self, _: usize, count: usize) -> bool {
+        self.len() <= count
+    }
+}
+
 macro_rules! levels {
     ($($bit:literal: $look_up:ident from $look_up_half:ident, $mark:ident from $mark_half:ident;)*) => {$(
         #[inline(always)]
-        fn $look_up(&self, table: &[Lanes<V>], first: usize) -> Lanes<V::Part> {
+        fn $look_up(&self, table: impl Table<V>, first: usize) -> Lanes<V::Part> {
             let lower = self.$look_up_half(table, first);
-            if table.len() <= 1 << $bit {
+            if table.ends_before(first + (1 << $bit), 1 << $bit) {
                 return lower;
             }
             self.bits[$bit].select(self.$look_up_half(table, first + (1 << $bit)), lower)
@@ -68,9 +89,9 @@ impl<V: Vector> RankTree<V> {
         Self { part, bits: [Lanes::none(); MAX_RANK_BITS] }
     }
 
-    /// In each lane, the entry that its rank names. Past the table's end, the lane is set.
+    /// In each lane, the entry that its rank names.
     #[inline(always)]
-    pub(super) fn look_up(&self, table: &[Lanes<V>]) -> Lanes<V::Part> {
+    pub(super) fn look_up(&self, table: impl Table<V>) -> Lanes<V::Part> {
         self.look_up_32(table, 0)
     }
 
@@ -81,8 +102,8 @@ impl<V: Vector> RankTree<V> {
     }
 
     #[inline(always)]
-    fn look_up_1(&self, table: &[Lanes<V>], rank: usize) -> Lanes<V::Part> {
-        if rank < table.len() { table[rank].part(self.part) } else { Lanes::all() }
+    fn look_up_1(&self, table: impl Table<V>, rank: usize) -> Lanes<V::Part> {
+        table.entry(rank, self.part)
     }
 
     #[inline(always)]

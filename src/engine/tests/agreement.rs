@@ -1,7 +1,7 @@
 //! The engines and back ends against each other, on seeded random graphs.
 
 use super::*;
-use crate::model::{Fault, Move, Outcome};
+use crate::model::{Fault, Move};
 
 /// Every algorithm and fault on `graph`.
 fn all_faults(graph: &str, sites: u32) -> String {
@@ -120,15 +120,17 @@ fn the_engines_agree_on_rule_files_and_under_the_distributed_daemon() {
 fn every_back_end_gives_the_same_rows() {
     let backends = Backend::available();
     eprintln!("back ends: {:?}", backends.iter().map(|backend| backend.name()).collect::<Vec<_>>());
-    let mut simulators: Vec<_> =
-        backends.iter().map(|&b| Simulator::new(Engine::Packed, b, 10_000)).collect();
+    let mut simulators: Vec<_> = backends
+        .iter()
+        .map(|&b| Simulator::new(Engine::Packed, Stream::LATEST, b, 10_000))
+        .collect();
     let graphs = ["family = 'udg', n = 60, avg_degree = [3, 25]", "family = 'star', leaves = 90"];
     for text in graphs.map(|graph| all_faults(graph, 3)).into_iter().chain(daemons_and_rules(40)) {
         for_each_scenario(&text, |scenario| {
             // A fresh simulator, so that memory left from earlier scenarios would show too.
-            let expected = run_on(&mut simulator(Engine::Packed, 10_000), scenario, 100..1100);
+            let expected = run_on(&mut simulator(Engine::Packed, 10_000), scenario, 100..2100);
             for simulator in &mut simulators {
-                assert!(run_on(simulator, scenario, 100..1100) == expected);
+                assert!(run_on(simulator, scenario, 100..2100) == expected);
             }
         });
     }
@@ -143,15 +145,8 @@ fn rows_tallies_splits_and_replays_tell_one_story() {
         let mut unrecovered = 0;
         let mut tell = |scenario: &Scenario<'_>| {
             let (rows, tally) = run_on(&mut simulator, scenario, 0..700);
-            let [rounds, moves, changed, radius, steps] = metrics(&rows).map(|metric| metric.1);
-            let outcome = |trial: usize| Outcome {
-                rounds: rounds[trial] as u32,
-                extra_steps: steps.get(trial).map_or(0, |&steps| (steps - rounds[trial]) as u64),
-                moves: moves[trial] as u64,
-                changed: changed[trial] as u32,
-                radius: radius.get(trial).map_or(0, |&radius| radius as u32),
-                recovered: !rows.unrecovered.contains(&trial),
-            };
+            let outcomes = outcomes(&rows);
+            let outcome = |trial: usize| outcomes[trial];
             let mut from_rows = Tally::default();
             (0..700).for_each(|trial| from_rows.record(trial as u64, outcome(trial)));
             assert_eq!(from_rows, tally);

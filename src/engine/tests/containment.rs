@@ -61,7 +61,7 @@ fn an_adversarial_fault_hits_the_independent_degree_in_a_silent_start() {
     for_each_scenario(text, |scenario| {
         let (setting, site) = (scenario.setting, scenario.fault.site().unwrap().0);
         let degrees = crate::graph::independent::IndependentDegrees::of(setting.graph);
-        assert_eq!(scenario.conflicts(), Some(degrees.at(site).found));
+        assert_eq!(scenario.conflicts(), Some(degrees.at(setting.graph, site).found));
         let states: Vec<_> =
             setting.graph.nodes().map(|v| scenario.state_before_fault(v)).collect();
         assert_eq!(setting.enabled(setting.graph.nodes(), &states), Ok(vec![]));

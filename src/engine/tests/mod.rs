@@ -4,6 +4,7 @@ mod agreement;
 mod compiled;
 mod containment;
 mod exact_cases;
+mod refilling;
 
 use std::ops::Range;
 use std::path::Path;
@@ -11,7 +12,8 @@ use std::path::Path;
 use super::{Backend, Column, Engine, Rows, Simulator, Tally};
 use crate::experiment::{self, Instance};
 use crate::model::guarded::catalogue;
-use crate::model::{Algorithms, RuleFile, Scenario};
+use crate::model::{Algorithms, Outcome, RuleFile, Scenario};
+use crate::seed::Stream;
 
 pub(crate) const ENGINES: [Engine; 3] = [Engine::Packed, Engine::Frontier, Engine::Reference];
 
@@ -35,7 +37,8 @@ fn for_each_scenario(experiment: &str, mut visit: impl FnMut(&Scenario<'_>)) {
     let experiment = parsed.unwrap_or_else(|error| panic!("{error}")).experiment;
     for cell in &experiment.cells {
         for number in 0..cell.extent.instances {
-            let instance = Instance::build(experiment.seed, &[cell], number, &algorithms).unwrap();
+            let instance =
+                Instance::build(experiment.coins(), &[cell], number, &algorithms).unwrap();
             let scenarios = instance.scenarios(cell).unwrap();
             (0..scenarios.len()).for_each(|index| visit(&scenarios.get(index).unwrap()));
         }
@@ -43,7 +46,7 @@ fn for_each_scenario(experiment: &str, mut visit: impl FnMut(&Scenario<'_>)) {
 }
 
 fn simulator(engine: Engine, max_rounds: u32) -> Simulator {
-    Simulator::new(engine, Backend::available()[0], max_rounds)
+    Simulator::new(engine, Stream::LATEST, Backend::available()[0], max_rounds)
 }
 
 fn run_on(simulator: &mut Simulator, scenario: &Scenario<'_>, trials: Range<u64>) -> (Rows, Tally) {
@@ -75,6 +78,19 @@ fn metrics(rows: &Rows) -> [(&'static str, Vec<f64>); 5] {
         ("steps", steps),
     ]
     .map(|(name, column)| (name, values(column)))
+}
+
+fn outcomes(rows: &Rows) -> Vec<Outcome> {
+    let [rounds, moves, changed, radius, steps] = metrics(rows).map(|metric| metric.1);
+    let outcome = |row: usize| Outcome {
+        rounds: rounds[row] as u32,
+        extra_steps: steps.get(row).map_or(0, |&steps| (steps - rounds[row]) as u64),
+        moves: moves[row] as u64,
+        changed: changed[row] as u32,
+        radius: radius.get(row).map_or(0, |&radius| radius as u32),
+        recovered: rows.unrecovered.binary_search(&row).is_err(),
+    };
+    (0..rows.len()).map(outcome).collect()
 }
 
 fn mean_and_error(values: &[f64]) -> (f64, f64) {

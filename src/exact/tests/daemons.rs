@@ -133,7 +133,7 @@ struct Seen {
 fn assert_simulated(scenario: &Scenario<'_>, exact: &Metrics, seen: &mut Seen) {
     let pmf = &exact.distribution.pmf;
     for engine in engines(scenario) {
-        let tally = Simulator::new(engine, Backend::available()[0], 30)
+        let tally = Simulator::new(engine, Stream::LATEST, Backend::available()[0], 30)
             .load(scenario)
             .run(0..400, None)
             .unwrap();
@@ -189,7 +189,10 @@ fn on_many_rules_the_engines_agree_with_the_solver_and_no_daemon_beats_the_worst
             &experiment::parse(&text, Path::new("t.toml"), &algorithms).unwrap().experiment.cells
         {
             // Many rules never stabilize, and so have no start for a fault.
-            let Ok(instance) = Instance::build(seed, &[cell], 0, &algorithms) else { continue };
+            let Ok(instance) = Instance::build((seed, Stream::LATEST), &[cell], 0, &algorithms)
+            else {
+                continue;
+            };
             let Ok(scenario) = instance.scenarios(cell).unwrap().get(0) else { continue };
             let under = |daemon| Scenario {
                 setting: Setting { daemon, ..scenario.setting },

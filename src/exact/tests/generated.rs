@@ -1,7 +1,7 @@
 //! Random well-typed rules: the engines against the solver, and lumped chains against plain ones.
 
 use super::*;
-use crate::seed::{Key, Rng};
+use crate::seed::{Key, Rng, Stream};
 
 /// Writes rules over `x: 0..K`, `b: none or bool`, `s: ["lo", "hi"]` and `p: none or neighbor`, of
 /// which each rule has one or two.
@@ -181,7 +181,9 @@ struct Seen {
 
 fn compare(scenario: &Scenario<'_>, seen: &mut Seen) {
     let simulate = |engine| {
-        Simulator::new(engine, Backend::available()[0], 40).load(scenario).run(0..500, None)
+        Simulator::new(engine, Stream::LATEST, Backend::available()[0], 40)
+            .load(scenario)
+            .run(0..500, None)
     };
     let mut plain = match Recovery::new(scenario, Lumping::Off, 2000) {
         Ok(plain) => plain,
@@ -239,7 +241,10 @@ fn the_engines_agree_with_the_solver_on_random_rules() {
         eprintln!("{text}");
         for cell in &experiment.cells {
             // Many rules never stabilize, and so have no start for a fault.
-            let Ok(instance) = Instance::build(seed, &[cell], 0, &algorithms) else { continue };
+            let Ok(instance) = Instance::build((seed, Stream::LATEST), &[cell], 0, &algorithms)
+            else {
+                continue;
+            };
             let scenarios = instance.scenarios(cell).unwrap();
             (0..scenarios.len())
                 .flat_map(|index| scenarios.get(index))

@@ -15,6 +15,7 @@ use crate::engine::tests::{ENGINES, inline};
 use crate::engine::{Backend, Engine, Simulator, packs};
 use crate::experiment::{self, Instance};
 use crate::model::Algorithms;
+use crate::seed::Stream;
 
 /// Maps every scenario of an experiment. There must be one.
 fn each_scenario_of<T>(
@@ -26,7 +27,7 @@ fn each_scenario_of<T>(
     let experiment = parsed.unwrap_or_else(|error| panic!("{error}")).experiment;
     let mut results = Vec::new();
     for cell in &experiment.cells {
-        let instance = Instance::build(experiment.seed, &[cell], 0, algorithms).unwrap();
+        let instance = Instance::build(experiment.coins(), &[cell], 0, algorithms).unwrap();
         let scenarios = instance.scenarios(cell).unwrap();
         results.extend((0..scenarios.len()).map(|index| visit(&scenarios.get(index).unwrap())));
     }
@@ -60,7 +61,7 @@ fn means(exact: &Metrics) -> impl Iterator<Item = f64> + use<> {
 /// Holds the five means against 100 batches of `trials`, to 4.5 standard errors.
 #[track_caller]
 fn assert_agrees(engine: Engine, scenario: &Scenario<'_>, exact: &Metrics, trials: u64) {
-    let mut simulator = Simulator::new(engine, Backend::available()[0], 10_000);
+    let mut simulator = Simulator::new(engine, Stream::LATEST, Backend::available()[0], 10_000);
     let mut loaded = simulator.load(scenario);
     assert!(engine == Engine::Auto || loaded.engine() == engine);
     let batch = |number| {

@@ -118,7 +118,7 @@ fn from_blank(rule: &str) -> [Result<(f64, f64), Error>; 4] {
         let solved = Refusal::sift(Recovery::of(scenario, MAX_STATES));
         let solved = solved.map(|recovery| recovery.unwrap().metrics(10).unwrap());
         let simulated = ENGINES.map(|engine| {
-            let tally = Simulator::new(engine, Backend::available()[0], 50)
+            let tally = Simulator::new(engine, Stream::LATEST, Backend::available()[0], 50)
                 .load(scenario)
                 .run(0..20, None)?;
             let rounds =

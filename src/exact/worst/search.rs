@@ -16,7 +16,7 @@ use crate::graph::independent::IndependentDegrees;
 use crate::model::{
     Coins, FaultKind, FaultSpec, Network, Scenario, Setting, State, Traits, Value, View,
 };
-use crate::seed::{Key, Rng};
+use crate::seed::{Key, Rng, Stream};
 
 /// Climbs from the nodes of highest independent degree, of highest degree, and from random ones.
 const SITES: [usize; 3] = [5, 2, 5];
@@ -62,7 +62,7 @@ fn sites(problem: Problem<'_>, degrees: &IndependentDegrees, rng: &mut Rng) -> V
     }
     let mut sites: Vec<Node> = (0..SITES[2]).map(|_| rng.pick(&nodes)).collect();
     // Among equals the sparser node comes first: small palettes make for more collisions.
-    nodes.sort_by_key(|&node| (Reverse(degrees.at(node).found), graph.degree(node)));
+    nodes.sort_by_key(|&node| (Reverse(degrees.at(graph, node).found), graph.degree(node)));
     sites.extend(nodes.iter().take(SITES[0]));
     nodes.sort_by_key(|&node| Reverse(graph.degree(node)));
     sites.extend(nodes.iter().take(SITES[1]));
@@ -90,7 +90,8 @@ impl Gauge {
                 false => (Engine::Frontier, 64, 8_000),
             };
         let Effort { backend, max_rounds, .. } = effort;
-        let simulator = Simulator::new(engine, backend, max_rounds);
+        // The same coins in every release, so that a search ends at the same witness.
+        let simulator = Simulator::new(engine, Stream::FIRST, backend, max_rounds);
         Self { simulator, max_rounds, solves: true, batch, work_per_score, work: 0 }
     }
 

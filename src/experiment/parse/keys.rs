@@ -11,6 +11,7 @@ pub(super) const TOP: Section = Section {
     keys: &[
         "name",
         "seed",
+        "stream",
         "algorithm",
         "params",
         "daemon",

@@ -23,6 +23,7 @@ use super::{Experiment, Keep, MAX_CELLS, MAX_TRIALS, ReportKeys, Stop};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::model::{Algorithms, Daemon};
+use crate::seed::Stream;
 
 const MAX_FILE_BYTES: u64 = 64 << 20;
 const MAX_ROUNDS: u64 = 10_000_000;
@@ -32,6 +33,8 @@ pub(crate) struct Parsed {
     pub(crate) experiment: Experiment,
     /// What the user should hear: combinations left out, assumptions about graph files.
     pub(crate) notices: Vec<String>,
+    /// If not, the experiment has the latest, and a folder that it adds to may overrule that.
+    pub(crate) names_stream: bool,
     places: check::Places,
 }
 
@@ -94,6 +97,7 @@ fn parse_with(
 
     let name = name(&top, path)?;
     let seed = top.optional("seed", 1, |item| item.whole(0..=u64::MAX))?;
+    let stream = top.get("stream").map(stream).transpose()?;
     let max_rounds = top.optional("max_rounds", 10_000, |item| item.whole(1..=MAX_ROUNDS))?;
     let keeps = [Keep::Trials, Keep::Histograms].map(|keep| (keep.name(), keep));
     let keep = top.optional("keep", Keep::Trials, |item| item.choice(&keeps))?;
@@ -127,7 +131,9 @@ fn parse_with(
     let mut said = rustc_hash::FxHashSet::default();
     notices.retain(|notice| said.insert(notice.clone()));
 
-    let experiment = Experiment { name, seed, max_rounds, keep, engine, stop, report, cells };
+    let (names_stream, stream) = (stream.is_some(), stream.unwrap_or(Stream::LATEST));
+    let experiment =
+        Experiment { name, seed, stream, max_rounds, keep, engine, stop, report, cells };
     if experiment.trials_at_most() > MAX_TRIALS {
         let error =
             Error::input(format!("the experiment has more than {MAX_TRIALS:e} trials, the limit"));
@@ -136,7 +142,7 @@ fn parse_with(
     }
     let places =
         check::Places { start: place("start"), value: place("value"), sites: place("sites") };
-    Ok(Parsed { experiment, notices, places })
+    Ok(Parsed { experiment, notices, names_stream, places })
 }
 
 fn name(top: &Table<'_>, path: &Path) -> Result<String> {
@@ -149,6 +155,14 @@ fn name(top: &Table<'_>, path: &Path) -> Result<String> {
         return Err(error.at(top.get("name").map(Item::place)));
     }
     Ok(name.to_owned())
+}
+
+fn stream(item: Item<'_>) -> Result<Stream> {
+    let number: u32 = item.whole(1..=u32::MAX.into())?;
+    Stream::known().find(|stream| stream.0 == number).ok_or_else(|| {
+        let fix = "leave it out for the latest, or upgrade faultfarm for a later one";
+        item.wrong(&format!("at most {}", Stream::LATEST), fix)
+    })
 }
 
 fn daemon(item: Item<'_>) -> Result<Daemon> {

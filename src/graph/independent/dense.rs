@@ -36,6 +36,7 @@ pub(super) struct Solver<const W: usize> {
     /// For every open level of the search, its vertices with the number of their clique.
     covers: Vec<(u32, u32)>,
     steps: u64,
+    enough: usize,
 }
 
 impl<const W: usize> Solver<W> {
@@ -48,11 +49,12 @@ impl<const W: usize> Solver<W> {
         self.rows[vertex] = row;
     }
 
-    /// Appends a maximal set to `set` and returns a size that no set exceeds.
-    pub(super) fn solve(&mut self, steps: &mut u64, set: &mut Vec<u32>) -> u32 {
+    /// Appends a maximal set to `set` and returns a size that no set exceeds. One of size `enough`
+    /// spends all steps.
+    pub(super) fn solve(&mut self, steps: &mut u64, enough: u32, set: &mut Vec<u32>) -> u32 {
         let mut everyone = [0; W];
         (0..self.rows.len()).for_each(|vertex| insert(&mut everyone, vertex));
-        self.steps = *steps;
+        (self.steps, self.enough) = (*steps, enough as usize);
         // Small dense sets are searched faster than they are reduced.
         let open = if self.rows.len() > 32 { self.without_dominated(everyone) } else { everyone };
         self.best.clear();
@@ -111,6 +113,9 @@ impl<const W: usize> Solver<W> {
     fn branch(&mut self, mut open: Set<W>) -> Option<u32> {
         if open == [0; W] && self.chosen.len() > self.best.len() {
             self.best.clone_from(&self.chosen);
+        }
+        if self.best.len() >= self.enough {
+            self.steps = 0;
         }
         let level = self.covers.len();
         self.cover_with_cliques(open);

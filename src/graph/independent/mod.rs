@@ -4,7 +4,9 @@
 
 mod dense;
 mod positions;
+mod search;
 mod sparse;
+mod tiny;
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
@@ -12,7 +14,7 @@ use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
-use self::positions::{PositionBits, Positions};
+use self::search::Search;
 use super::{Graph, Node};
 
 /// The size of the best set found, and a size that no set exceeds. Equal means proven.
@@ -22,81 +24,94 @@ pub(crate) struct Bounds {
     pub(crate) upper: u32,
 }
 
+/// What is known before a search. Only the ceiling can change a result.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Brief {
+    /// No independent degree exceeds it.
+    pub(crate) ceiling: Option<u32>,
+    /// The share of the nodes whose own will be asked for.
+    pub(crate) share_asked: f64,
+}
+
+impl Brief {
+    /// Nodes are quicker to search in the graph's order than one here and one there.
+    fn wants_all(self) -> bool {
+        self.share_asked > 0.5
+    }
+}
+
+/// Nodes that cannot raise the maximum are searched only when they are asked for.
 pub(crate) struct IndependentDegrees {
-    of_node: Vec<Bounds>,
+    search: Search,
+    of_node: Vec<OnceLock<Bounds>>,
     order: Vec<Node>,
     max: Bounds,
-    cliques: Cliques,
 }
 
 impl IndependentDegrees {
     pub(crate) fn of(graph: &Graph) -> Self {
-        Self::counting(graph, &AtomicU64::default())
+        Self::counting(graph, Brief::default(), &AtomicU64::default())
     }
 
     /// Adds to `searched` as nodes are done, for another thread to show.
-    pub(crate) fn counting(graph: &Graph, searched: &AtomicU64) -> Self {
+    pub(crate) fn counting(graph: &Graph, brief: Brief, searched: &AtomicU64) -> Self {
         // A node of a dense graph takes long, and one of a sparse graph less than a count of it.
         let average_degree = 2 * graph.edge_count() / u64::from(graph.node_count().max(1));
         let nodes_per_task = (4096 / average_degree.max(1)).clamp(1, 128) as usize;
-        let (cliques, order) = (Cliques::default(), graph.nodes_by_locality());
-        let mut in_order = vec![Bounds::default(); order.len()];
-        let tasks = order.par_chunks(nodes_per_task).zip(in_order.par_chunks_mut(nodes_per_task));
-        tasks.with_max_len(1).for_each(|(nodes, bounds)| {
-            let mut search = Search::new(graph, &cliques);
-            nodes.iter().zip(bounds).for_each(|(&node, bounds)| *bounds = search.bounds(node));
+        let degrees =
+            Self::unsearched(graph, Search::new(graph.node_count().into(), brief.ceiling));
+        let [found, upper] = [0, 0].map(AtomicU32::new);
+        degrees.order.par_chunks(nodes_per_task).with_max_len(1).for_each(|nodes| {
+            let mut max = Bounds { found: found.load(Relaxed), upper: 0 };
+            for &node in nodes {
+                if brief.wants_all() || degrees.may_exceed(graph, node, max) {
+                    max = max.with(degrees.at(graph, node));
+                }
+            }
+            found.fetch_max(max.found, Relaxed);
+            upper.fetch_max(max.upper, Relaxed);
             searched.fetch_add(nodes.len() as u64, Relaxed);
         });
-        let mut of_node = vec![Bounds::default(); order.len()];
-        order.iter().zip(in_order).for_each(|(&node, bounds)| of_node[node as usize] = bounds);
-        Self::new(of_node, order, cliques)
+        Self { max: Bounds { found: found.into_inner(), upper: upper.into_inner() }, ..degrees }
     }
 
-    /// For an estimate only: 0 at the nodes that `time` does not reach. Also gives the seconds that
-    /// all would take, with the steps that each gets in a graph of `nodes`.
-    pub(crate) fn of_sample(graph: &Graph, nodes: u64, time: Duration) -> (Self, f64) {
-        let (cliques, count) = (Cliques::default(), u64::from(graph.node_count()));
-        let mut search =
-            Search { steps_per_node: steps_per_node(nodes), ..Search::new(graph, &cliques) };
-        let (mut of_node, began) = (vec![Bounds::default(); count as usize], Instant::now());
-        let order = graph.nodes_by_locality();
+    /// For an estimate only: the maximum is that of the nodes that `time` reaches. Also gives the
+    /// seconds that all searches would take, with the steps that each gets in a graph of `nodes`.
+    pub(crate) fn of_sample(
+        graph: &Graph,
+        brief: Brief,
+        nodes: u64,
+        time: Duration,
+    ) -> (Self, f64) {
+        let degrees = Self::unsearched(graph, Search::new(nodes, brief.ceiling));
+        let (count, began) = (u64::from(graph.node_count()), Instant::now());
         // One hub can cost as much as all the other nodes.
         let hub = graph.nodes().max_by_key(|&node| graph.degree(node));
-        hub.into_iter().for_each(|hub| of_node[hub as usize] = search.bounds(hub));
+        let mut max = hub.map(|hub| degrees.at(graph, hub)).unwrap_or_default();
         let (once, began, mut sampled) = (began.elapsed(), Instant::now(), 0.0f64);
         // A prime above any count, so that the steps meet each node once.
         let scattered = (0..count).map(|step| (step * 2_654_435_761 % count) as Node);
         for node in scattered.filter(|&node| Some(node) != hub) {
-            of_node[node as usize] = search.bounds(node);
+            max = max.with(degrees.at(graph, node));
             sampled += 1.0;
             if began.elapsed() > time {
                 break;
             }
         }
-        let others = began.elapsed().as_secs_f64() * count as f64 / sampled.max(1.0);
-        (Self::new(of_node, order, cliques), once.as_secs_f64() + others)
+        let each = began.elapsed().as_secs_f64() / sampled.max(1.0);
+        let for_max = graph.nodes().filter(|&node| degrees.may_exceed(graph, node, max)).count();
+        let for_sites = if brief.wants_all() { 1.0 } else { brief.share_asked };
+        let searches = for_max as f64 + for_sites * (count as f64 - for_max as f64);
+        (Self { max, ..degrees }, once.as_secs_f64() + each * searches)
     }
 
-    fn new(of_node: Vec<Bounds>, order: Vec<Node>, cliques: Cliques) -> Self {
-        let max = of_node.iter().fold(Bounds::default(), |max, node| Bounds {
-            found: max.found.max(node.found),
-            upper: max.upper.max(node.upper),
-        });
-        Self { of_node, order, max, cliques }
+    fn unsearched(graph: &Graph, search: Search) -> Self {
+        let of_node = graph.nodes().map(|_| OnceLock::new()).collect();
+        Self { search, of_node, order: graph.nodes_by_locality(), max: Bounds::default() }
     }
 
-    /// Equals `of(graph).max()`, but skips each node whose degree a set already found reaches.
-    pub(crate) fn max_of(graph: &Graph) -> Bounds {
-        let (cliques, found) = (Cliques::default(), AtomicU32::new(0));
-        let may_raise = |&node: &Node| graph.degree(node) > found.load(Relaxed);
-        let upper_at = |search: &mut Search<'_>, node| {
-            let upper = search.run(node);
-            found.fetch_max(search.set.len() as u32, Relaxed);
-            upper
-        };
-        let nodes = graph.nodes().into_par_iter().filter(may_raise);
-        let upper = nodes.map_init(|| Search::new(graph, &cliques), upper_at).max().unwrap_or(0);
-        Bounds { found: found.into_inner(), upper }
+    fn may_exceed(&self, graph: &Graph, node: Node, max: Bounds) -> bool {
+        graph.degree(node).min(self.search.ceiling) > max.found
     }
 
     /// The graph's order of that name, which the search has had to find.
@@ -104,106 +119,27 @@ impl IndependentDegrees {
         &self.order
     }
 
-    pub(crate) fn at(&self, node: Node) -> Bounds {
-        self.of_node[node as usize]
+    pub(crate) fn at(&self, graph: &Graph, node: Node) -> Bounds {
+        *self.of_node[node as usize].get_or_init(|| self.search.bounds(graph, node))
     }
 
     pub(crate) fn max(&self) -> Bounds {
         self.max
     }
 
+    pub(crate) fn attains_max(&self, graph: &Graph, node: Node) -> bool {
+        graph.degree(node) >= self.max.found && self.at(graph, node).found == self.max.found
+    }
+
     /// The set whose size is `at(node).found`, ascending. No neighbour can be added to it.
     pub(crate) fn set(&self, graph: &Graph, node: Node) -> Vec<Node> {
-        let mut search = Search::new(graph, &self.cliques);
-        search.run(node);
-        let mut set = search.set;
-        set.iter_mut().for_each(|member| *member = graph.neighbors(node)[*member as usize]);
-        set.sort_unstable();
-        set
+        self.search.set(graph, node)
     }
 }
 
-/// A partition of the whole graph into cliques, made when a large neighbourhood first asks.
-type Cliques = OnceLock<Vec<u32>>;
-
-fn steps_per_node(nodes: u64) -> u64 {
-    (2_000_000_000 / nodes.max(1)).clamp(20_000, 20_000_000)
-}
-
-struct Search<'a> {
-    graph: &'a Graph,
-    cliques: &'a Cliques,
-    steps_per_node: u64,
-    positions: Positions,
-    bits: PositionBits,
-    /// The set found, as positions in the node's list of neighbours.
-    set: Vec<u32>,
-    small: dense::Solver<1>,
-}
-
-impl<'a> Search<'a> {
-    fn new(graph: &'a Graph, cliques: &'a Cliques) -> Self {
-        let steps_per_node = steps_per_node(graph.node_count().into());
-        let (positions, bits, small) = Default::default();
-        Self { graph, cliques, steps_per_node, positions, bits, set: Vec::new(), small }
-    }
-
-    fn bounds(&mut self, node: Node) -> Bounds {
-        let upper = self.run(node);
-        Bounds { found: self.set.len() as u32, upper }
-    }
-
-    /// Fills `set` for `node` and returns the upper bound.
-    fn run(&mut self, node: Node) -> u32 {
-        let around = self.graph.neighbors(node);
-        let mut steps = self.steps_per_node;
-        self.set.clear();
-        if around.len() <= 64 {
-            self.graph.fetch_rows(around);
-            self.small.reset(around.len());
-            self.bits.fill(around);
-            for (position, &neighbor) in around.iter().enumerate() {
-                self.small.set_row(position, [self.bits.among(self.graph, around, neighbor)]);
-            }
-            return self.small.solve(&mut steps, &mut self.set);
-        }
-
-        self.positions.fill(around);
-        let rough_upper = self.rough(around);
-        let listing_cost: u64 =
-            around.iter().map(|&w| u64::from(self.graph.degree(w)).min(around.len() as u64)).sum();
-        let affordable = 5 * steps + 1_000_000 + 64 * around.len() as u64;
-        if self.set.len() as u32 == rough_upper || listing_cost > affordable {
-            return rough_upper;
-        }
-        let row = |&neighbor: &Node| {
-            let mut row = Vec::new();
-            self.positions.among(self.graph, around, neighbor, |other| row.push(other));
-            row
-        };
-        let (set, upper) = sparse::solve(&around.iter().map(row).collect::<Vec<_>>(), steps);
-        if set.len() > self.set.len() {
-            self.set = set;
-        }
-        upper.min(rough_upper)
-    }
-
-    /// A greedy set, bounded by the number of the graph's cliques that `around` meets.
-    fn rough(&mut self, around: &[Node]) -> u32 {
-        let mut blocked = vec![false; around.len()];
-        for (position, &neighbor) in around.iter().enumerate() {
-            if !blocked[position] {
-                self.set.push(position as u32);
-                self.positions.among(self.graph, around, neighbor, |w| blocked[w as usize] = true);
-            }
-        }
-        let cliques = self.cliques.get_or_init(|| {
-            sparse::clique_partition(self.graph.node_count(), |node| self.graph.neighbors(node))
-        });
-        let mut met: Vec<u32> = around.iter().map(|&w| cliques[w as usize]).collect();
-        met.sort_unstable();
-        met.dedup();
-        met.len() as u32
+impl Bounds {
+    fn with(self, other: Self) -> Self {
+        Self { found: self.found.max(other.found), upper: self.upper.max(other.upper) }
     }
 }
 
@@ -223,7 +159,7 @@ mod tests {
 
     fn assert_maximal_and_independent(graph: &Graph, degrees: &IndependentDegrees, node: Node) {
         let set = degrees.set(graph, node);
-        assert_eq!(set.len() as u32, degrees.at(node).found);
+        assert_eq!(set.len() as u32, degrees.at(graph, node).found);
         for &neighbor in graph.neighbors(node) {
             assert_ne!(set.contains(&neighbor), set.iter().any(|&w| graph.has_edge(neighbor, w)));
         }
@@ -233,15 +169,39 @@ mod tests {
     fn equals_brute_force() {
         let mut rng = Key::new(1).rng();
         let mut graphs = vec![families::unit_disc(200, 0.45, false, &mut rng)];
-        graphs
-            .extend([(40, 0.2), (40, 0.5), (110, 0.7)].map(|(n, p)| families::gnp(n, p, &mut rng)));
+        graphs.push(families::unit_disc(300, 0.14, true, &mut rng));
+        graphs.extend(
+            [(40, 0.2), (40, 0.5), (150, 0.12), (110, 0.7)]
+                .map(|(n, p)| families::gnp(n, p, &mut rng)),
+        );
         for graph in graphs {
             let degrees = IndependentDegrees::of(&graph);
-            assert_eq!(IndependentDegrees::max_of(&graph), degrees.max());
+            let each = graph.nodes().map(|node| degrees.at(&graph, node));
+            assert_eq!(each.reduce(Bounds::with), Some(degrees.max()));
             for node in graph.nodes().step_by(3) {
                 let exact = brute_force(&graph, graph.neighbors(node));
-                assert_eq!(degrees.at(node), Bounds { found: exact, upper: exact });
+                assert_eq!(degrees.at(&graph, node), Bounds { found: exact, upper: exact });
                 assert_maximal_and_independent(&graph, &degrees, node);
+            }
+        }
+    }
+
+    #[test]
+    fn no_short_cut_changes_a_result() {
+        let mut rng = Key::new(5).rng();
+        let ceiling = Some(families::UNIT_DISC_INDEPENDENT_DEGREE);
+        for (graph, ceiling) in [
+            (families::unit_disc(500, 0.15, false, &mut rng), ceiling),
+            (families::unit_disc(500, 0.3, true, &mut rng), ceiling),
+            (families::gnp(3000, 0.025, &mut rng), None),
+        ] {
+            let plain = IndependentDegrees::of(&graph);
+            let brief = Brief { ceiling, share_asked: 1.0 };
+            let briefed = IndependentDegrees::counting(&graph, brief, &AtomicU64::default());
+            assert_eq!(briefed.max(), plain.max());
+            for node in graph.nodes().step_by(7) {
+                assert_eq!(briefed.at(&graph, node), plain.at(&graph, node));
+                assert_maximal_and_independent(&graph, &briefed, node);
             }
         }
     }
@@ -251,7 +211,7 @@ mod tests {
         let graph = families::unit_disc(70_000, 0.004, false, &mut Key::new(4).rng());
         let degrees = IndependentDegrees::of(&graph);
         for node in graph.nodes() {
-            assert_eq!(degrees.at(node).found, brute_force(&graph, graph.neighbors(node)));
+            assert_eq!(degrees.at(&graph, node).found, brute_force(&graph, graph.neighbors(node)));
         }
     }
 
@@ -267,14 +227,15 @@ mod tests {
     #[test]
     fn a_spent_budget_leaves_honest_bounds() {
         let graph = families::gnp(160, 0.55, &mut Key::new(2).rng());
-        let (proven, cliques) = (IndependentDegrees::of(&graph), Cliques::default());
-        let mut open = 0;
+        let (proven, mut open) = (IndependentDegrees::of(&graph), 0);
+        let mut search = Search::new(160, None);
         for (node, steps) in graph.nodes().zip([0, 500, 5_000].into_iter().cycle()) {
-            let mut search = Search { steps_per_node: steps, ..Search::new(&graph, &cliques) };
-            let (upper, exact) = (search.run(node), proven.at(node));
+            search.steps_per_node = steps;
+            let (Bounds { found, upper }, exact) =
+                (search.bounds(&graph, node), proven.at(&graph, node));
             assert_eq!(exact.found, exact.upper);
-            assert!((search.set.len() as u32..=upper).contains(&exact.found));
-            open += usize::from(upper > search.set.len() as u32);
+            assert!((found..=upper).contains(&exact.found));
+            open += usize::from(upper > found);
         }
         assert!(open > 50);
     }

@@ -1,4 +1,4 @@
-//! Where a node stands in one neighbourhood, from tables sized by that and not by the graph.
+//! Where a node stands in one neighbourhood, from tables that do not grow with a large graph.
 
 use crate::graph::{Graph, Node};
 
@@ -7,14 +7,20 @@ use crate::graph::{Graph, Node};
 pub(super) struct Positions {
     /// Position + 1 by the node's low bits, 0 for none, or `SHARED`.
     slots: Vec<u32>,
+    filled: Vec<Node>,
 }
 
 impl Positions {
     const SHARED: u32 = u32::MAX;
+    /// Up to this many nodes, each has a slot of its own.
+    const FEW_NODES: usize = 1 << 15;
 
-    pub(super) fn fill(&mut self, around: &[Node]) {
-        self.slots.clear();
-        self.slots.resize((around.len() * 16).next_power_of_two(), 0);
+    pub(super) fn fill(&mut self, graph: &Graph, around: &[Node]) {
+        let mask = self.slots.len().wrapping_sub(1);
+        self.filled.iter().for_each(|&node| self.slots[node as usize & mask] = 0);
+        around.clone_into(&mut self.filled);
+        let size = (graph.node_count() as usize).min(Self::FEW_NODES.max(around.len() * 16));
+        self.slots.resize(size.next_power_of_two(), 0);
         let mask = self.slots.len() - 1;
         for (position, &node) in around.iter().enumerate() {
             let slot = &mut self.slots[node as usize & mask];
@@ -23,18 +29,43 @@ impl Positions {
     }
 
     /// Visits the position in `around` of each of `node`'s neighbours that stands there.
-    pub(super) fn among(
+    pub(super) fn among(&self, graph: &Graph, around: &[Node], node: Node, visit: impl FnMut(u32)) {
+        match is_hub(graph, around, node) {
+            true => searched(graph, around, node).for_each(visit),
+            false => self.of_each(around, graph.neighbors(node).iter(), visit),
+        }
+    }
+
+    /// Likewise for the node at `position`, and only those before it.
+    pub(super) fn earlier(
         &self,
         graph: &Graph,
         around: &[Node],
-        node: Node,
+        position: u32,
+        visit: impl FnMut(u32),
+    ) {
+        let node = around[position as usize];
+        if is_hub(graph, around, node) {
+            return searched(graph, around, node)
+                .take_while(|&other| other < position)
+                .for_each(visit);
+        }
+        self.of_each(
+            around,
+            graph.neighbors(node).iter().take_while(|&&other| other < node),
+            visit,
+        );
+    }
+
+    fn of_each<'a>(
+        &self,
+        around: &[Node],
+        nodes: impl Iterator<Item = &'a Node>,
         mut visit: impl FnMut(u32),
     ) {
-        if is_hub(graph, around, node) {
-            return searched(graph, around, node).for_each(visit);
-        }
-        for &other in graph.neighbors(node) {
-            match self.slots[other as usize & (self.slots.len() - 1)] {
+        let Some(mask) = self.slots.len().checked_sub(1) else { return };
+        for &other in nodes {
+            match self.slots[other as usize & mask] {
                 0 => {}
                 Self::SHARED => {
                     around.binary_search(&other).into_iter().for_each(|p| visit(p as u32))
@@ -60,36 +91,38 @@ pub(super) struct PositionBits {
     /// For each byte of a node's id and each value of it, the positions whose node has that value.
     by_byte: [[u64; 256]; 4],
     filled: Vec<Node>,
+    /// The bytes that the graph's ids need: 2 or 4.
+    bytes: usize,
 }
 
 impl Default for PositionBits {
     fn default() -> Self {
-        Self { by_byte: [[0; 256]; 4], filled: Vec::new() }
+        Self { by_byte: [[0; 256]; 4], filled: Vec::new(), bytes: 4 }
     }
 }
 
 impl PositionBits {
-    pub(super) fn fill(&mut self, around: &[Node]) {
-        self.toggle();
+    pub(super) fn fill(&mut self, graph: &Graph, around: &[Node]) {
+        for (byte, table) in self.by_byte[..self.bytes].iter_mut().enumerate() {
+            self.filled.iter().for_each(|node| table[usize::from((node >> (8 * byte)) as u8)] = 0);
+        }
         around.clone_into(&mut self.filled);
-        self.toggle();
-    }
-
-    fn toggle(&mut self) {
-        for (position, node) in self.filled.iter().enumerate() {
-            for (table, byte) in self.by_byte.iter_mut().zip(node.to_le_bytes()) {
-                table[usize::from(byte)] ^= 1 << position;
+        self.bytes = if graph.node_count() <= 0xffff { 2 } else { 4 };
+        for (position, node) in around.iter().enumerate() {
+            for (table, byte) in self.by_byte[..self.bytes].iter_mut().zip(node.to_le_bytes()) {
+                table[usize::from(byte)] |= 1 << position;
             }
         }
     }
 
     /// The positions in `around` of `node`'s neighbours.
+    #[inline]
     pub(super) fn among(&self, graph: &Graph, around: &[Node], node: Node) -> u64 {
         if is_hub(graph, around, node) {
             return searched(graph, around, node).fold(0, |bits, position| bits | 1 << position);
         }
-        match graph.node_count() {
-            ..=0xffff => self.of_all::<2>(graph.neighbors(node)),
+        match self.bytes {
+            2 => self.of_all::<2>(graph.neighbors(node)),
             _ => self.of_all::<4>(graph.neighbors(node)),
         }
     }

@@ -1,32 +1,36 @@
 //! Large neighbourhoods: take what is forced, then solve each component by itself.
 
 use super::dense;
+use crate::graph::Graph;
 
-/// A maximal independent set of the graph with these `rows`, and a size that no set exceeds.
-pub(super) fn solve(rows: &[Vec<u32>], mut steps: u64) -> (Vec<u32>, u32) {
+/// A maximal independent set, and a size that no set exceeds. One of size `enough` ends the search.
+pub(super) fn solve(graph: &Graph, mut steps: u64, enough: u32) -> (Vec<u32>, u32) {
+    let rows = &Vec::from_iter(graph.nodes().map(|vertex| graph.neighbors(vertex)))[..];
     let mut open = vec![true; rows.len()];
     let mut set = take_pendants(rows, &mut open);
     let mut upper = set.len() as u32;
     let mut local = vec![0; rows.len()];
     let reduced = open.clone();
     for root in 0..rows.len() as u32 {
+        if !open[root as usize] {
+            continue;
+        }
         let mut component = take_component(rows, &mut open, root);
         // Cliques grown from the vertices with few neighbours give the tighter bound.
         component.sort_by_key(|&vertex| rows[vertex as usize].len());
         (0..).zip(&component).for_each(|(index, &vertex)| local[vertex as usize] = index);
         let local_row = |&vertex: &u32| {
             let kept = rows[vertex as usize].iter().filter(|&&other| reduced[other as usize]);
-            kept.map(|&other| local[other as usize]).collect()
+            kept.map(|&other| local[other as usize])
         };
-        let part: Vec<Vec<u32>> = component.iter().map(local_row).collect();
-        let mut found = Vec::new();
+        let (part, mut found) = (component.iter().map(local_row), Vec::new());
+        let effort = (&mut steps, enough.saturating_sub(set.len() as u32));
         upper += match part.len() {
-            0 => 0,
-            1..=64 => search::<1>(&part, &mut steps, &mut found),
-            65..=128 => search::<2>(&part, &mut steps, &mut found),
-            129..=512 => search::<8>(&part, &mut steps, &mut found),
-            513..=2048 => search::<32>(&part, &mut steps, &mut found),
-            _ => greedy(&part, &mut found),
+            ..=64 => search::<1>(part, effort, &mut found),
+            65..=128 => search::<2>(part, effort, &mut found),
+            129..=512 => search::<8>(part, effort, &mut found),
+            513..=2048 => search::<32>(part, effort, &mut found),
+            _ => greedy(&Vec::from_iter(part.map(Vec::from_iter)), &mut found),
         };
         set.extend(found.into_iter().map(|index| component[index as usize]));
     }
@@ -34,8 +38,8 @@ pub(super) fn solve(rows: &[Vec<u32>], mut steps: u64) -> (Vec<u32>, u32) {
 }
 
 /// Some maximum set holds every vertex that has at most one neighbour left.
-fn take_pendants(rows: &[Vec<u32>], open: &mut [bool]) -> Vec<u32> {
-    let mut degrees: Vec<usize> = rows.iter().map(Vec::len).collect();
+fn take_pendants(rows: &[&[u32]], open: &mut [bool]) -> Vec<u32> {
+    let mut degrees: Vec<usize> = rows.iter().map(|row| row.len()).collect();
     let mut pendants: Vec<usize> = (0..rows.len()).filter(|&v| degrees[v] <= 1).collect();
     let mut set = Vec::new();
     while let Some(vertex) = pendants.pop() {
@@ -45,7 +49,7 @@ fn take_pendants(rows: &[Vec<u32>], open: &mut [bool]) -> Vec<u32> {
         set.push(vertex as u32);
         let Some(&dropped) = rows[vertex].iter().find(|&&w| open[w as usize]) else { continue };
         open[dropped as usize] = false;
-        for &other in &rows[dropped as usize] {
+        for &other in rows[dropped as usize] {
             degrees[other as usize] -= 1;
             if degrees[other as usize] <= 1 {
                 pendants.push(other as usize);
@@ -55,7 +59,7 @@ fn take_pendants(rows: &[Vec<u32>], open: &mut [bool]) -> Vec<u32> {
     set
 }
 
-fn take_component(rows: &[Vec<u32>], open: &mut [bool], root: u32) -> Vec<u32> {
+fn take_component(rows: &[&[u32]], open: &mut [bool], root: u32) -> Vec<u32> {
     let mut take = |vertex: &u32| std::mem::take(&mut open[*vertex as usize]);
     let mut component = Vec::from_iter(Some(root).filter(&mut take));
     let mut next = 0;
@@ -66,15 +70,19 @@ fn take_component(rows: &[Vec<u32>], open: &mut [bool], root: u32) -> Vec<u32> {
     component
 }
 
-fn search<const W: usize>(rows: &[Vec<u32>], steps: &mut u64, set: &mut Vec<u32>) -> u32 {
+fn search<const W: usize>(
+    rows: impl ExactSizeIterator<Item = impl Iterator<Item = u32>>,
+    (steps, enough): (&mut u64, u32),
+    set: &mut Vec<u32>,
+) -> u32 {
     let mut solver = dense::Solver::<W>::default();
     solver.reset(rows.len());
-    for (vertex, row) in rows.iter().enumerate() {
+    for (vertex, row) in rows.enumerate() {
         let mut bits = [0; W];
-        row.iter().for_each(|&other| dense::insert(&mut bits, other as usize));
+        row.for_each(|other| dense::insert(&mut bits, other as usize));
         solver.set_row(vertex, bits);
     }
-    solver.solve(steps, set)
+    solver.solve(steps, enough, set)
 }
 
 fn greedy(rows: &[Vec<u32>], set: &mut Vec<u32>) -> u32 {

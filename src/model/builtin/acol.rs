@@ -18,6 +18,7 @@ pub(crate) fn algorithm() -> Algorithm {
         symmetry: Symmetry::Colors(|graph, node| graph.degree(node) + 1),
         packed_form: Some("acol"),
         is_contained: true,
+        stays_after_blank: Some(is_final),
         ..Traits::PLAIN
     };
     Algorithm::new("acol", traits, |graph| Ok(Acol { highest_color: graph.max_degree() + 1 }))
@@ -27,7 +28,7 @@ pub(crate) fn state(color: Option<u32>, is_final: bool) -> State {
     State::from(color.map_or(0, |color| color + 1) << 1 | u32::from(is_final))
 }
 
-fn color(state: State) -> Option<u32> {
+pub(crate) fn color(state: State) -> Option<u32> {
     (state as u32 >> 1).checked_sub(1)
 }
 
@@ -47,13 +48,18 @@ impl Numbered for Acol {
     fn step(&self, view: &View<'_, State>, coins: &mut Coins<'_>) -> State {
         let neighbors = view.neighbor_states;
         let own = color(view.state).filter(|&color| color <= view.degree());
-        let in_tabu = neighbors.contains(&state(own, true));
-        let contested = in_tabu || !is_final(view.state) && neighbors.contains(&state(own, false));
-        if own.is_some() && !contested {
-            return state(own, true);
+        if own.is_some() {
+            // To a node that is not final, a rival's flag makes no difference.
+            let (ignored, rival) = (State::from(!is_final(view.state)), state(own, true));
+            if !neighbors.iter().fold(false, |found, other| found | (other | ignored == rival)) {
+                return rival;
+            }
         }
-        let tabu =
-            neighbors.iter().filter(|&&other| is_final(other)).filter_map(|&other| color(other));
+        // A colour past any palette stands for none, which spares a branch.
+        let tabu = neighbors.iter().map(|&other| match is_final(other) {
+            true => color(other).unwrap_or(u32::MAX),
+            false => u32::MAX,
+        });
         state(coins.flip().then(|| FreeColors::new(view.degree() + 1, tabu).uniform(coins)), false)
     }
 

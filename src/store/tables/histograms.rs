@@ -3,11 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use arrow_array::builder::{Int64Builder, ListBuilder};
+use arrow_array::builder::OffsetBufferBuilder;
 use arrow_array::cast::AsArray;
 use arrow_array::types::Int64Type;
-use arrow_array::{ArrayRef, RecordBatch};
+use arrow_array::{ArrayRef, Int64Array, ListArray, RecordBatch};
+use arrow_schema::{DataType, Field};
 use bytes::Bytes;
+use rustc_hash::FxHashSet;
 
 use super::{batch, broken, column, integers, read};
 use crate::engine::Tally;
@@ -21,7 +23,7 @@ pub(crate) struct TallyRow {
 }
 
 /// A scalar column: its name, and how it is read from a row and put back.
-type Field = (&'static str, fn(&TallyRow) -> u64, fn(&mut TallyRow, u64));
+type Scalar = (&'static str, fn(&TallyRow) -> u64, fn(&mut TallyRow, u64));
 
 macro_rules! fields {
     ($($name:literal: $($path:ident).+),* $(,)?) => {
@@ -29,7 +31,7 @@ macro_rules! fields {
     };
 }
 
-const FIELDS: [Field; 11] = fields![
+const FIELDS: [Scalar; 11] = fields![
     "scenario": scenario,
     "first_trial": first_trial,
     "trials": tally.trials,
@@ -70,8 +72,13 @@ impl TallyRow {
 
 /// Threads share a scenario piece by piece. This makes one row of the pieces again.
 pub(in crate::store) fn join_neighbors(rows: &mut Vec<TallyRow>) {
-    rows.sort_unstable_by_key(|row| (row.scenario, row.first_trial));
-    rows.dedup_by(|next, row| row.try_append(next));
+    let split: FxHashSet<u64> =
+        rows.iter().filter(|row| row.first_trial > 0).map(|row| row.scenario).collect();
+    // The others keep the order of `scenarios`, in which summaries join them fastest.
+    let mut pieces = Vec::from_iter(rows.extract_if(.., |row| split.contains(&row.scenario)));
+    pieces.sort_unstable_by_key(|row| (row.scenario, row.first_trial));
+    pieces.dedup_by(|next, row| row.try_append(next));
+    rows.append(&mut pieces);
 }
 
 pub(in crate::store) fn encode(rows: &[TallyRow], format: u64) -> Result<Option<Vec<u8>>> {
@@ -79,17 +86,28 @@ pub(in crate::store) fn encode(rows: &[TallyRow], format: u64) -> Result<Option<
 }
 
 fn to_batch(rows: &[TallyRow], format: u64) -> RecordBatch {
-    let [mut rounds, mut counts] = [(); 2].map(|()| ListBuilder::new(Int64Builder::new()));
+    let bins = rows.iter().map(|row| row.tally.histogram.len().min(32)).sum();
+    let [mut rounds, mut counts] = [(); 2].map(|()| Vec::<i64>::with_capacity(bins));
+    let mut offsets = OffsetBufferBuilder::new(rows.len());
     for row in rows {
+        let before = rounds.len();
         for (value, count) in row.tally.counts() {
-            rounds.values().append_value(value.into());
-            counts.values().append_value(count as i64);
+            rounds.push(value.into());
+            counts.push(count as i64);
         }
-        rounds.append(true);
-        counts.append(true);
+        offsets.push_length(rounds.len() - before);
     }
     let scalars = FIELDS.map(|(name, get, _)| (name, integers(rows.iter().map(get)), false));
-    let list = |name, mut list: ListBuilder<_>| (name, Arc::new(list.finish()) as ArrayRef, false);
+    let item = Arc::new(Field::new_list_field(DataType::Int64, true));
+    let offsets = offsets.finish();
+    let list = |name, values: Vec<i64>| {
+        let values = Arc::new(Int64Array::from(values));
+        (
+            name,
+            Arc::new(ListArray::new(item.clone(), offsets.clone(), values, None)) as ArrayRef,
+            false,
+        )
+    };
     let steps = || (STEPS, integers(rows.iter().map(|row| row.tally.steps())), false);
     let lists = [list("rounds", rounds), list("counts", counts)];
     batch(scalars.into_iter().chain(lists).chain((format > 1).then(steps)))

@@ -99,6 +99,17 @@ pub(super) fn read(
     builder.with_projection(mask).with_offset(skip).with_batch_size(4096).build().map_err(broken)
 }
 
+/// The scenario ids of the rows after the first `skip`.
+pub(super) fn read_ids(file: &Bytes, skip: usize) -> Result<Vec<u64>> {
+    let mut ids = Vec::new();
+    for batch in read(file.clone(), Some(&["scenario"]), skip)? {
+        ids.extend(
+            column(&batch.map_err(broken)?, "scenario")?.values().iter().map(|&id| id as u64),
+        );
+    }
+    Ok(ids)
+}
+
 /// Writes a file from column chunks that are encoded already.
 pub(super) struct TableWriter {
     writer: SerializedFileWriter<StagedFile>,

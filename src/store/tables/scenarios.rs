@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
+use arrow_array::types::{Float64Type, Int64Type};
 use arrow_array::{
-    Array, ArrayRef, BooleanArray, Float64Array, Int64Array, RecordBatch, StringArray,
+    Array, ArrayRef, ArrowPrimitiveType, BooleanArray, Int64Array, PrimitiveArray, RecordBatch,
+    StringArray,
 };
 use arrow_select::concat::concat_batches;
 use arrow_select::filter::filter_record_batch;
 use bytes::Bytes;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value as Json;
 
 use super::{batch, broken, column, integers, read};
@@ -17,7 +19,7 @@ use crate::error::Result;
 use crate::experiment::{Cell, Scenarios, Shape, SweptKey};
 use crate::graph::Node;
 use crate::graph::independent::Bounds;
-use crate::model::Scenario;
+use crate::model::{Scenario, State};
 use crate::store::InstanceId;
 use crate::text::plain;
 
@@ -31,7 +33,7 @@ pub(crate) struct ScenarioRow {
 struct Site {
     node: Node,
     draw: u32,
-    false_state: String,
+    false_state: State,
     other_faults: Option<String>,
     to: Option<Node>,
     degree: u32,
@@ -54,11 +56,11 @@ impl ScenarioRow {
             Site {
                 node,
                 draw,
-                false_state: automaton.label(state),
+                false_state: state,
                 other_faults: (!others.is_empty()).then(|| others.join("; ")),
                 to: fault.receiver(),
                 degree: scenario.setting.graph.degree(node),
-                independent_degree: among.instance.degrees().at(node),
+                independent_degree: among.instance.degrees().at(scenario.setting.graph, node),
                 conflicts: scenario.conflicts(),
             }
         });
@@ -93,18 +95,22 @@ pub(crate) fn to_batch(among: &Scenarios<'_>, cell_id: u64, rows: &[ScenarioRow]
     let (cell, instance, graph): (&Cell, _, _) = (among.cell, among.instance, among.setting.graph);
     let each = || rows.iter();
     let sites = || each().map(|row| row.site.as_ref());
-    let text =
-        |value: Option<&str>| Arc::new(StringArray::from_iter(each().map(|_| value))) as ArrayRef;
-    let number = |value: u64| integers(each().map(|_| value));
-    let optional =
-        |value: Option<i64>| Arc::new(Int64Array::from_iter(each().map(|_| value))) as ArrayRef;
+    let text = |value: Option<&str>| match value {
+        Some(value) => Arc::new(StringArray::new_repeated(value, rows.len())) as ArrayRef,
+        None => Arc::new(StringArray::new_null(rows.len())),
+    };
+    let optional = |value: Option<i64>| repeated::<Int64Type>(value, rows.len());
+    let number = |value: u64| optional(Some(value as i64));
     let of_site = |get: fn(&Site) -> Option<u32>| {
         Arc::new(Int64Array::from_iter(sites().map(|site| site.and_then(get).map(i64::from))))
             as ArrayRef
     };
-    let site_text = |get: fn(&Site) -> Option<&str>| {
-        Arc::new(StringArray::from_iter(sites().map(|site| site.and_then(get)))) as ArrayRef
-    };
+    let mut labels = FxHashMap::default();
+    for state in sites().flatten().map(|site| site.false_state) {
+        labels.entry(state).or_insert_with(|| among.setting.automaton.label(state));
+    }
+    let false_states = sites().map(|site| labels.get(&site?.false_state));
+    let other_faults = sites().map(|site| site?.other_faults.as_deref());
     let names = sites().map(|site| instance.node_name(site?.node));
     let engines = each().map(|row| row.engine.name());
     let parameters = cell.graph.parameters();
@@ -130,7 +136,7 @@ pub(crate) fn to_batch(among: &Scenarios<'_>, cell_id: u64, rows: &[ScenarioRow]
     ];
     columns.extend(REAL_PARAMETERS.map(|(column, name)| {
         let value = parameter(name).as_f64();
-        (column, Arc::new(Float64Array::from_iter(each().map(|_| value))) as ArrayRef, true)
+        (column, repeated::<Float64Type>(value, rows.len()), true)
     }));
     columns.extend(WHOLE_PARAMETERS.map(|name| (name, optional(parameter(name).as_i64()), true)));
     columns.extend(FLAG_PARAMETERS.map(|name| {
@@ -148,8 +154,8 @@ pub(crate) fn to_batch(among: &Scenarios<'_>, cell_id: u64, rows: &[ScenarioRow]
         ("node", of_site(|site| Some(site.node)), true),
         ("node_name", Arc::new(StringArray::from_iter(names)), true),
         ("draw", of_site(|site| Some(site.draw)), true),
-        ("false_state", site_text(|site| Some(&site.false_state)), true),
-        ("other_faults", site_text(|site| site.other_faults.as_deref()), true),
+        ("false_state", Arc::new(StringArray::from_iter(false_states)), true),
+        ("other_faults", Arc::new(StringArray::from_iter(other_faults)), true),
         ("to", of_site(|site| site.to), true),
         ("degree", of_site(|site| Some(site.degree)), true),
         ("independent_degree", of_site(|site| Some(site.independent_degree.found)), true),
@@ -158,6 +164,13 @@ pub(crate) fn to_batch(among: &Scenarios<'_>, cell_id: u64, rows: &[ScenarioRow]
         ("engine", Arc::new(StringArray::from_iter_values(engines)), false),
     ]);
     batch(columns)
+}
+
+fn repeated<T: ArrowPrimitiveType>(value: Option<T::Native>, rows: usize) -> ArrayRef {
+    Arc::new(match value {
+        Some(value) => PrimitiveArray::<T>::from_value(value, rows),
+        None => PrimitiveArray::new_null(rows),
+    })
 }
 
 /// Makes one batch of many. Each costs some 15 kB, however few its rows.
@@ -171,6 +184,9 @@ pub(crate) fn join(batches: Vec<RecordBatch>) -> Result<Option<RecordBatch>> {
 fn keep_rows(batch: &RecordBatch, mut wanted: impl FnMut(u64) -> bool) -> Result<RecordBatch> {
     let mask: Vec<bool> =
         column(batch, "scenario")?.values().iter().map(|&id| wanted(id as u64)).collect();
+    if !mask.contains(&false) {
+        return Ok(batch.clone());
+    }
     filter_record_batch(batch, &mask.into()).map_err(broken)
 }
 
@@ -181,6 +197,7 @@ pub(in crate::store) fn encode_new(
     is_new: impl Fn(u64) -> bool,
 ) -> Result<(Vec<u64>, Option<Vec<u8>>)> {
     let mut ids = FxHashSet::default();
+    ids.reserve(batches.iter().map(RecordBatch::num_rows).sum());
     let kept = batches.iter().map(|batch| {
         let mut kept = keep_rows(batch, |id| is_new(id) && ids.insert(id))?;
         // All files of a table share one schema, so a folder keeps the columns of its format.
@@ -218,17 +235,6 @@ pub(in crate::store) fn read_rows(
     read(file.clone(), None, 0)?
         .map(|rows| upgraded(keep_rows(&rows.map_err(broken)?, &wanted)?))
         .collect()
-}
-
-/// The ids of the rows after the first `skip`.
-pub(in crate::store) fn read_ids(file: &Bytes, skip: usize) -> Result<Vec<u64>> {
-    let mut ids = Vec::new();
-    for batch in read(file.clone(), Some(&["scenario"]), skip)? {
-        ids.extend(
-            column(&batch.map_err(broken)?, "scenario")?.values().iter().map(|&id| id as u64),
-        );
-    }
-    Ok(ids)
 }
 
 /// Visits each scenario's id, its cell and instance, and its site and draw.

@@ -243,7 +243,7 @@ fn a_folder_of_format_1_takes_a_rule_with_parameters() {
     let cells = desk.summary("stored")["cells"].take();
     assert_eq!(list(&cells).last().unwrap()["params"], json!({ "K": 5 }));
 
-    desk.farm("run ring.toml --set params.K=6 --out new", 0);
+    desk.farm("run ring.toml --set params.K=6 --set stream=1 --out new", 0);
     desk.farm("merge stored new --out both", 0);
     let with = |params| desk.scenarios("both").iter().filter(|row| row.contains(params)).count();
     let older = desk.scenarios("stored").len() - 4;

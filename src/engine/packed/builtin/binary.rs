@@ -160,7 +160,7 @@ impl<'a, V: Vector> Binary<'a, V> {
     /// Rejection sampling, so every draw is exactly uniform.
     #[inline(always)]
     fn draw(&mut self, turn: Turn<'_, V>, mut pending: Lanes<V>) {
-        let Turn { slot, misled, settled, rng } = turn;
+        let Turn { slot, misled, settled, rng, .. } = turn;
         let (place, links) = (&self.layout.places[slot], self.region.links(slot, misled));
         self.attempt[..place.width].fill(Lanes::none());
         while pending.any() {
@@ -221,22 +221,32 @@ fn write_suffixes<V: Vector>(words: &mut [Lanes<V>], place: &Place) {
 impl<V: Vector> Colors<V> for Binary<'_, V> {
     #[inline(always)]
     fn reset(&mut self, rng: &mut LaneRng<V>) {
+        self.restart(Lanes::all());
+        if !self.region.is_arbitrary {
+            return;
+        }
         let Layout { places, domain, last_is_none, .. } = self.layout;
         for (slot, place) in places.iter().enumerate() {
             let number = &mut self.planes[place.first..][..place.width];
+            draw_below(number, *domain, Lanes::all(), rng);
+            let none = Lanes::all_if(*last_is_none) & equal_to(number, domain - 1);
+            for plane in number {
+                *plane &= !none;
+            }
+            self.has_color[slot] = !none;
+            write_suffixes(&mut self.planes[place.first..], place);
+        }
+    }
+
+    #[inline(always)]
+    fn restart(&mut self, lanes: Lanes<V>) {
+        for (slot, place) in self.layout.places.iter().enumerate() {
             let color = self.region.slots[slot].color;
-            for (bit, plane) in number.iter_mut().enumerate() {
-                *plane = Lanes::all_if(color.unwrap_or(0) >> bit & 1 == 1);
+            for (bit, plane) in self.planes[place.first..][..place.width].iter_mut().enumerate() {
+                *plane = lanes.select(Lanes::all_if(color.unwrap_or(0) >> bit & 1 == 1), *plane);
             }
-            self.has_color[slot] = Lanes::all_if(color.is_some());
-            if self.region.is_arbitrary {
-                draw_below(number, *domain, Lanes::all(), rng);
-                let none = Lanes::all_if(*last_is_none) & equal_to(number, domain - 1);
-                for plane in number {
-                    *plane &= !none;
-                }
-                self.has_color[slot] = !none;
-            }
+            let has_color = &mut self.has_color[slot];
+            *has_color = lanes.select(Lanes::all_if(color.is_some()), *has_color);
             write_suffixes(&mut self.planes[place.first..], place);
         }
     }
@@ -246,7 +256,7 @@ impl<V: Vector> Colors<V> for Binary<'_, V> {
         &mut self,
         turn: Turn<'_, V>,
         choose: impl FnOnce(Standing<V>, &mut LaneRng<V>) -> Option<Lanes<V>>,
-    ) {
+    ) -> Lanes<V> {
         let (slot, has_color) = (turn.slot, self.has_color[turn.slot]);
         let place = &self.layout.places[slot];
         let (mut occupied, mut tabu) = (Lanes::none(), Lanes::none());
@@ -261,6 +271,7 @@ impl<V: Vector> Colors<V> for Binary<'_, V> {
         if let Some(trials) = choose(standing, turn.rng) {
             self.draw(turn, trials);
         }
+        Lanes::none()
     }
 
     #[inline(always)]

@@ -1,7 +1,8 @@
 //! Which algorithms have a packed form, what it assumes of them, and where it pays.
 
 use crate::graph::{Graph, Node};
-use crate::model::Scenario;
+use crate::model::builtin::acol;
+use crate::model::{Scenario, State};
 
 /// Under `auto`, `a2` is packed while at most this many nodes may move. Most of a larger region
 /// lies still in most trials, and the frontier engine visits only those that do not.
@@ -50,6 +51,16 @@ impl PackedRule {
             Self::A1 => 1,
             Self::A2 | Self::A3 => graph.max_degree() + 1,
             Self::Acol => graph.degree(node) + 1,
+        }
+    }
+
+    /// As the scalar rule has it, but without a call for each neighbour.
+    #[inline(always)]
+    pub(super) fn color(self, state: State) -> Option<u32> {
+        match self {
+            Self::A1 => (state == 1).then_some(0),
+            Self::A2 | Self::A3 => Some(state as u32),
+            Self::Acol => acol::color(state),
         }
     }
 

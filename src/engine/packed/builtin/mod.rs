@@ -6,6 +6,7 @@ mod one_hot;
 mod palette;
 mod region;
 mod rules;
+mod two_hot;
 
 use self::binary::Binary;
 pub(crate) use self::form::AUTO_ARBITRARY_NODES;
@@ -13,6 +14,8 @@ use self::form::PackedRule;
 use self::one_hot::OneHot;
 use self::region::Region;
 use self::rules::{A1, A2, Drawing, Steps, Words};
+use self::two_hot::TwoHot;
+use super::MAX_REFILLED_MEMBERS;
 use super::dynamics::{Dynamics, Turn};
 use super::lanes::Lanes;
 use super::meter::Meter;
@@ -21,22 +24,35 @@ use super::simd::Vector;
 use crate::engine::{Engine, Job, Sink};
 use crate::error::Result;
 use crate::graph::Node;
-use crate::model::{Scenario, Setting, State};
+use crate::model::{Fault, Scenario, Setting, State};
+use crate::seed::Stream;
+
+/// How the colours of a region are held.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Coding {
+    OneHot,
+    TwoHot,
+    #[default]
+    Binary,
+}
 
 /// What the kernel needs to know of a scenario, whatever the back end.
 #[derive(Default)]
 pub(super) struct Plan {
     rule: PackedRule,
     region: Region,
-    is_one_hot: bool,
+    coding: Coding,
+    /// Whether a trial whose draw is rejected sits the step out, and does not hold up the others.
+    may_stall: bool,
     one_hot: one_hot::Layout,
+    two_hot: two_hot::Layout,
     binary: binary::Layout,
 }
 
 impl Plan {
     /// False if the rule has no packed form, or if `wanted` is `Auto` and the frontier is faster.
-    pub(super) fn load(&mut self, scenario: &Scenario<'_>, wanted: Engine) -> bool {
-        let Setting { graph, automaton, start, .. } = scenario.setting;
+    pub(super) fn load(&mut self, scenario: &Scenario<'_>, wanted: Engine, stream: Stream) -> bool {
+        let Setting { graph, automaton, start, daemon } = scenario.setting;
         let Some(rule) = automaton.traits.packed_form.and_then(PackedRule::named) else {
             return false;
         };
@@ -46,8 +62,16 @@ impl Plan {
             return false;
         }
         self.rule = rule;
-        self.is_one_hot = rule.draws_colors() && self.one_hot.arrange(&self.region);
-        if !self.is_one_hot && rule != PackedRule::A1 {
+        let is_small = stream >= Stream::SECOND && self.region.members <= MAX_REFILLED_MEMBERS;
+        // The next step must find a stalled trial as this one did: no message, and no daemon's pick.
+        self.may_stall =
+            is_small && daemon.is_synchronous() && matches!(scenario.fault, Fault::Memory(_));
+        self.coding = match rule.draws_colors() {
+            true if self.one_hot.arrange(&self.region) => Coding::OneHot,
+            true if is_small && self.two_hot.arrange(&self.region) => Coding::TwoHot,
+            _ => Coding::Binary,
+        };
+        if self.coding == Coding::Binary && rule != PackedRule::A1 {
             self.binary.arrange(rule, &self.region, graph.max_degree());
         }
         true
@@ -62,13 +86,14 @@ impl Plan {
 pub(super) struct Storage<V> {
     words: Words<V>,
     one_hot: one_hot::Storage<V>,
+    two_hot: two_hot::Storage<V>,
     binary: binary::Storage<V>,
 }
 
 impl<V: Vector> Storage<V> {
     pub(super) fn new() -> Self {
-        let (one_hot, binary) = (one_hot::Storage::new(), binary::Storage::new());
-        Self { words: Words::new(), one_hot, binary }
+        let (one_hot, two_hot) = (one_hot::Storage::new(), two_hot::Storage::new());
+        Self { words: Words::new(), one_hot, two_hot, binary: binary::Storage::new() }
     }
 
     pub(super) fn run(
@@ -78,8 +103,8 @@ impl<V: Vector> Storage<V> {
         job: &Job<'_>,
         sink: &mut Sink<'_>,
     ) -> Result<()> {
-        let (Self { words, one_hot, binary }, region) = (self, &plan.region);
-        // Each use compiles a loop of its own, with the rule as a constant in it.
+        let (Self { words, one_hot, two_hot, binary }, region) = (self, &plan.region);
+        // Each use compiles a loop of its own.
         macro_rules! run {
             ($steps:expr) => {
                 V::enabled(
@@ -89,26 +114,18 @@ impl<V: Vector> Storage<V> {
             };
         }
         macro_rules! run_drawing {
-            ($rule:expr) => {
-                if plan.is_one_hot {
-                    run!(Drawing::new($rule, region, OneHot::new(&plan.one_hot, one_hot), words))
-                } else {
-                    run!(Drawing::new(
-                        $rule,
-                        region,
-                        Binary::new(region, &plan.binary, binary),
-                        words
-                    ))
-                }
+            ($colors:expr) => {
+                run!(Drawing::new(plan.rule, plan.may_stall, region, $colors, words))
             };
         }
-        match plan.rule {
-            PackedRule::A1 => run!(A1::new(region, words)),
-            PackedRule::A2 => {
+        match (plan.rule, plan.coding) {
+            (PackedRule::A1, _) => run!(A1::new(region, words)),
+            (PackedRule::A2, _) => {
                 run!(A2::new(region, Binary::new(region, &plan.binary, binary), words))
             }
-            PackedRule::A3 => run_drawing!(PackedRule::A3),
-            PackedRule::Acol => run_drawing!(PackedRule::Acol),
+            (_, Coding::OneHot) => run_drawing!(OneHot::new(&plan.one_hot, one_hot)),
+            (_, Coding::TwoHot) => run_drawing!(TwoHot::new(&plan.two_hot, two_hot)),
+            (_, Coding::Binary) => run_drawing!(Binary::new(region, &plan.binary, binary)),
         }
     }
 }
@@ -125,18 +142,28 @@ impl<V: Vector, S: Steps<V>> Dynamics<V> for InRegion<'_, S> {
     }
 
     #[inline(always)]
+    fn restart(&mut self, lanes: Lanes<V>) {
+        self.steps.restart(lanes);
+    }
+
+    #[inline(always)]
     fn decide(&mut self, slot: usize, turn: Turn<'_, V>) -> Lanes<V> {
         self.steps.decide(slot, turn.misled, turn.rng)
     }
 
     #[inline(always)]
-    fn limit_to(&mut self, slot: usize, trials: Lanes<V>) {
-        self.steps.limit_to(slot, trials);
+    fn take_stalled(&mut self) -> Lanes<V> {
+        self.steps.take_stalled()
     }
 
     #[inline(always)]
-    fn apply(&mut self, slot: usize) -> Lanes<V> {
-        self.steps.apply(slot)
+    fn apply(&mut self, slot: usize, trials: Lanes<V>) -> Lanes<V> {
+        self.steps.apply(slot, trials)
+    }
+
+    #[inline(always)]
+    fn surely_silent(&self) -> Lanes<V> {
+        self.steps.surely_silent()
     }
 
     #[inline(always)]

@@ -1,9 +1,9 @@
 //! Small palettes: one plane for each colour that a slot can hold. Comparing two slots then costs
 //! one operation for each rank of the palette, and a draw needs no table.
 
-use super::super::draws::draw_rank;
+use super::super::draws::{attempt_rank, draw_rank};
 use super::super::lanes::{Lanes, value_of};
-use super::super::rank_tree::{MAX_RANK_BITS, RankTree, capacity_for, with_capacity};
+use super::super::rank_tree::{MAX_RANK_BITS, RankTree, Table, capacity_for, with_capacity};
 use super::super::rng::LaneRng;
 use super::super::simd::Vector;
 use super::palette::{MAX_PALETTE, Palette};
@@ -19,6 +19,14 @@ struct Place {
     stray: Option<u32>,
     /// The rank of the colour after the fault, if that is in the palette.
     initial: Option<usize>,
+    /// To fill the stock, in each step.
+    attempts: usize,
+}
+
+impl Place {
+    fn bits(&self) -> usize {
+        self.capacity.next_power_of_two().ilog2() as usize
+    }
 }
 
 /// Any byte is a valid offset into this many planes, so the hot loop checks no bounds.
@@ -42,6 +50,39 @@ pub(super) struct Layout {
     links: [Lists<Link>; 2],
 }
 
+/// Enough that few trials stall. The more ranks lie past the palette, the more attempts fail.
+fn attempts_for(size: usize) -> usize {
+    if 8 * size > 5 * size.next_power_of_two() { 1 } else { 2 }
+}
+
+/// A neighbour's planes, by the ranks of the slot's own palette.
+#[derive(Clone, Copy)]
+struct Seen<'a, V, const RANKS: usize>(&'a [Lanes<V>; WINDOW], &'a Link);
+
+impl<'a, V: Vector, const RANKS: usize> Seen<'a, V, RANKS> {
+    #[inline(always)]
+    fn new(planes: &'a [Lanes<V>], link: &'a Link) -> Self {
+        Self(planes[link.blank..].first_chunk().expect("a window follows the last plane"), link)
+    }
+
+    #[inline(always)]
+    fn plane(self, rank: usize) -> &'a Lanes<V> {
+        &self.0[usize::from(self.1.offsets[rank])]
+    }
+}
+
+impl<V: Vector, const RANKS: usize> Table<V> for Seen<'_, V, RANKS> {
+    #[inline(always)]
+    fn entry(self, rank: usize, part: usize) -> Lanes<V::Part> {
+        self.plane(rank).part(part)
+    }
+
+    #[inline(always)]
+    fn ends_before(self, rank: usize, _: usize) -> bool {
+        RANKS <= rank
+    }
+}
+
 impl Layout {
     /// False if a palette is too large for this form.
     pub(super) fn arrange(&mut self, region: &Region) -> bool {
@@ -57,7 +98,8 @@ impl Layout {
             let capacity = capacity_for(palette.size);
             let initial = slot.color.and_then(|color| palette.rank(color));
             let stray = slot.color.filter(|_| initial.is_none());
-            self.places.push(Place { palette, first: self.planes + 1, capacity, stray, initial });
+            let (first, attempts) = (self.planes + 1, attempts_for(palette.size));
+            self.places.push(Place { palette, first, capacity, stray, initial, attempts });
             self.planes += 1 + capacity + usize::from(stray.is_some());
         }
         self.link(region, false);
@@ -93,8 +135,10 @@ impl Layout {
 struct SlotWords<V> {
     in_palette: Lanes<V>,
     rank: [Lanes<V>; MAX_RANK_BITS],
-    /// Equal to `rank`, but for the trials in which `draw` has drawn another.
     set_aside: [Lanes<V>; MAX_RANK_BITS],
+    /// Where draws may stall, `set_aside` is a stock: a uniform rank, drawn ahead of need. These
+    /// lanes have none.
+    empty: Lanes<V>,
 }
 
 pub(super) struct Storage<V> {
@@ -112,16 +156,22 @@ pub(super) struct OneHot<'a, V> {
     layout: &'a Layout,
     planes: &'a mut [Lanes<V>],
     slots: &'a mut [SlotWords<V>],
+    /// Until the first step has ended.
+    is_unstocked: bool,
 }
 
 impl<'a, V: Vector> OneHot<'a, V> {
     #[inline(always)]
     pub(super) fn new(layout: &'a Layout, storage: &'a mut Storage<V>) -> Self {
         let rank = [Lanes::none(); MAX_RANK_BITS];
-        let blank = SlotWords { in_palette: Lanes::none(), rank, set_aside: rank };
-        storage.planes.resize(layout.planes + WINDOW, Lanes::none());
-        storage.slots.resize(layout.places.len(), blank);
-        Self { layout, planes: &mut storage.planes, slots: &mut storage.slots }
+        let [in_palette, empty] = [Lanes::none(); 2];
+        let blank = SlotWords { in_palette, rank, set_aside: rank, empty };
+        let Storage { planes, slots } = storage;
+        planes.resize(planes.len().max(layout.planes + WINDOW), Lanes::none());
+        if slots.len() < layout.places.len() {
+            slots.resize(layout.places.len(), blank);
+        }
+        Self { layout, planes, slots, is_unstocked: false }
     }
 
     #[inline(always)]
@@ -129,40 +179,63 @@ impl<'a, V: Vector> OneHot<'a, V> {
         &mut self,
         turn: Turn<'_, V>,
         choose: impl FnOnce(Standing<V>, &mut LaneRng<V>) -> Option<Lanes<V>>,
-    ) {
+    ) -> Lanes<V> {
         let (place, words) = (&self.layout.places[turn.slot], &mut self.slots[turn.slot]);
-        let own = &self.planes[place.first..][..RANKS];
-        let mut standing =
-            Standing { in_palette: words.in_palette, occupied: Lanes::none(), tabu: Lanes::none() };
-        let mut refused = [Lanes::none(); RANKS];
-        for (rank, refused) in refused.iter_mut().enumerate().skip(RANKS * 2 / 3) {
-            *refused = Lanes::all_if(rank >= place.palette.size);
-        }
         let links = self.layout.links[usize::from(turn.misled)].get(turn.slot);
-        // Most slots have one link. Taken on its own, it spares the clearing of `refused`.
-        macro_rules! meet {
-            ($links:expr) => {
-                for link in $links {
-                    let (theirs, is_settled) =
-                        (&self.planes[link.blank..][..WINDOW], turn.settled[link.other]);
-                    let mut same = Lanes::none();
-                    for rank in 0..RANKS {
-                        let plane = theirs[usize::from(link.offsets[rank])];
-                        same |= own[rank] & plane;
-                        refused[rank] |= plane & is_settled;
-                    }
-                    standing.occupied |= same;
-                    standing.tabu |= same & is_settled;
+        let own = &self.planes[place.first..][..RANKS];
+        let (mut occupied, mut tabu) = (Lanes::none(), Lanes::none());
+        for link in links {
+            let (theirs, mut same) = (Seen::<V, RANKS>::new(self.planes, link), Lanes::none());
+            for (rank, &own) in own.iter().enumerate() {
+                same |= own & *theirs.plane(rank);
+            }
+            occupied |= same;
+            tabu |= same & turn.settled[link.other];
+        }
+        let standing = Standing { in_palette: words.in_palette, occupied, tabu };
+        let Some(asked) = choose(standing, turn.rng) else { return Lanes::none() };
+
+        if !turn.may_stall {
+            let mut refused = [Lanes::none(); RANKS];
+            for (rank, refused) in refused.iter_mut().enumerate().skip(RANKS * 2 / 3) {
+                *refused = Lanes::all_if(rank >= place.palette.size);
+            }
+            for link in links {
+                let theirs = Seen::<V, RANKS>::new(self.planes, link);
+                for (rank, refused) in refused.iter_mut().enumerate() {
+                    *refused |= *theirs.plane(rank) & turn.settled[link.other];
                 }
-            };
+            }
+            // A draw scrambles what it finds, so the coins depend on that.
+            words.set_aside[..BITS].copy_from_slice(&words.rank[..BITS]);
+            return draw_rank::<V, BITS>(
+                &mut words.set_aside,
+                &refused,
+                asked,
+                usize::MAX,
+                turn.rng,
+            );
         }
-        if let [first, others @ ..] = links {
-            meet!([first]);
-            meet!(others);
+
+        for _ in 0..place.attempts << u8::from(self.is_unstocked) {
+            let size = place.palette.size as u32;
+            words.empty =
+                attempt_rank::<V, BITS>(&mut words.set_aside, size, words.empty, turn.rng);
         }
-        if let Some(trials) = choose(standing, turn.rng) {
-            draw_rank::<V, BITS>(&mut words.set_aside, &refused, trials, usize::MAX, turn.rng);
+        let mut failed = words.empty;
+        for link in links {
+            let theirs = Seen::<V, RANKS>::new(self.planes, link);
+            for part in 0..V::PARTS {
+                let mut rank = RankTree::new(part);
+                for (bit, kept) in rank.bits[..BITS].iter_mut().zip(&words.set_aside) {
+                    *bit = kept.part(part);
+                }
+                let is_tabu = rank.look_up(theirs) & turn.settled[link.other].part(part);
+                failed.set_part(part, failed.part(part) | is_tabu);
+            }
         }
+        words.empty |= asked & failed;
+        asked & failed
     }
 
     #[inline(always)]
@@ -176,11 +249,14 @@ impl<'a, V: Vector> OneHot<'a, V> {
         let (planes, has_color) =
             (&mut self.planes[place.first..][..RANKS], words.in_palette & !dropped | drawn);
         let mut moved = has_color ^ std::mem::replace(&mut words.in_palette, has_color);
+        words.empty |= drawn;
+        self.is_unstocked = false;
         for part in 0..V::PARTS {
             let (mut rank, mut differs) = (RankTree::new(part), moved.part(part));
             for bit in 0..BITS {
-                rank.bits[bit] = words.set_aside[bit].part(part);
-                differs |= rank.bits[bit] ^ words.rank[bit].part(part);
+                let held = words.rank[bit].part(part);
+                let turns = (held ^ words.set_aside[bit].part(part)) & drawn.part(part);
+                (rank.bits[bit], differs) = (held ^ turns, differs | turns);
                 words.rank[bit].set_part(part, rank.bits[bit]);
             }
             rank.mark(planes, has_color.part(part));
@@ -198,15 +274,33 @@ impl<'a, V: Vector> OneHot<'a, V> {
 impl<V: Vector> Colors<V> for OneHot<'_, V> {
     #[inline(always)]
     fn reset(&mut self, _: &mut LaneRng<V>) {
-        self.planes[..self.layout.planes].fill(Lanes::none());
         for (place, words) in self.layout.places.iter().zip(&mut *self.slots) {
-            words.in_palette = Lanes::all_if(place.initial.is_some());
-            for bit in 0..MAX_RANK_BITS {
-                words.rank[bit] = Lanes::all_if(place.initial.unwrap_or(0) >> bit & 1 == 1);
-                words.set_aside[bit] = words.rank[bit];
+            self.planes[place.first - 1] = Lanes::none();
+            for plane in &mut words.set_aside {
+                *plane = Lanes::none();
+            }
+            words.empty = Lanes::all();
+        }
+        self.is_unstocked = true;
+        self.restart(Lanes::all());
+    }
+
+    #[inline(always)]
+    fn restart(&mut self, lanes: Lanes<V>) {
+        for (place, words) in self.layout.places.iter().zip(&mut *self.slots) {
+            words.in_palette =
+                lanes.select(Lanes::all_if(place.initial.is_some()), words.in_palette);
+            for (bit, plane) in words.rank[..place.bits()].iter_mut().enumerate() {
+                let is_set = place.initial.unwrap_or(0) >> bit & 1 == 1;
+                *plane = lanes.select(Lanes::all_if(is_set), *plane);
+            }
+            let count = place.capacity + usize::from(place.stray.is_some());
+            let planes = &mut self.planes[place.first..][..count];
+            for plane in &mut *planes {
+                *plane &= !lanes;
             }
             if let Some(rank) = place.initial.or(place.stray.map(|_| place.capacity)) {
-                self.planes[place.first + rank] = Lanes::all();
+                planes[rank] |= lanes;
             }
         }
     }
@@ -216,16 +310,13 @@ impl<V: Vector> Colors<V> for OneHot<'_, V> {
         &mut self,
         turn: Turn<'_, V>,
         choose: impl FnOnce(Standing<V>, &mut LaneRng<V>) -> Option<Lanes<V>>,
-    ) {
-        with_capacity!(self.layout.places[turn.slot].capacity, self.contest_ranks(turn, choose));
+    ) -> Lanes<V> {
+        with_capacity!(self.layout.places[turn.slot].capacity, self.contest_ranks(turn, choose))
     }
 
     #[inline(always)]
-    fn put_back(&mut self, slot: usize, trials: Lanes<V>) {
-        let SlotWords { rank, set_aside, .. } = &mut self.slots[slot];
-        for (set_aside, &held) in set_aside.iter_mut().zip(&*rank) {
-            *set_aside = trials.select(held, *set_aside);
-        }
+    fn discard(&mut self, slot: usize, trials: Lanes<V>) {
+        self.slots[slot].empty |= trials;
     }
 
     #[inline(always)]
@@ -236,7 +327,7 @@ impl<V: Vector> Colors<V> for OneHot<'_, V> {
     #[inline(always)]
     fn color(&self, slot: usize, trial: usize) -> Option<u32> {
         let (place, words) = (&self.layout.places[slot], &self.slots[slot]);
-        let color = place.palette.by_rank[value_of(&words.rank, trial) as usize % MAX_PALETTE];
+        let color = place.palette.by_rank[value_of(&words.rank[..place.bits()], trial) as usize];
         match place.stray {
             Some(stray) if self.planes[place.first + place.capacity].has(trial) => Some(stray),
             _ => words.in_palette.has(trial).then_some(color.into()),

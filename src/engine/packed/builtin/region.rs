@@ -39,6 +39,10 @@ impl<T> Lists<T> {
         self.close();
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.ends.len() - 1
+    }
+
     #[inline(always)]
     pub(super) fn get(&self, index: usize) -> &[T] {
         &self.items[self.ends[index]..self.ends[index + 1]]
@@ -103,13 +107,13 @@ impl Region {
         if let Fault::Message { from, state, .. } = scenario.fault {
             self.slots.push(Slot { limit: 0, ..new_slot(rule, scenario.setting, from, state) });
         }
-        self.link(scenario);
+        self.link(rule, scenario);
         true
     }
 
     fn close(&mut self, rule: PackedRule, scenario: &Scenario<'_>, max_nodes: usize) -> bool {
         let (fault, setting) = (&scenario.fault, scenario.setting);
-        let Setting { graph, automaton, .. } = setting;
+        let graph = setting.graph;
         for (node, false_state) in fault.false_states() {
             let in_memory = !fault.writes().is_empty();
             let state = if in_memory { false_state } else { scenario.state_before_fault(node) };
@@ -118,12 +122,16 @@ impl Region {
         let mut distances = None;
         let mut next = 0;
         while let Some(&member) = self.slots.get(next) {
+            let sent = match *fault {
+                Fault::Message { from, state, .. } if from == member.node => rule.color(state),
+                _ => None,
+            };
             for &node in graph.neighbors(member.node) {
                 let state = scenario.state_before_fault(node);
-                let message = fault.message(member.node, node).and_then(|s| automaton.color(s));
-                let meets_its_color = automaton
-                    .color(state)
-                    .is_some_and(|color| member.color == Some(color) || message == Some(color));
+                let meets_its_color = rule.color(state).is_some_and(|color| {
+                    member.color == Some(color)
+                        || sent == Some(color) && fault.message(member.node, node).is_some()
+                });
                 if (meets_its_color || rule.leans_on_neighbors())
                     && !self.slot_of.contains_key(&node)
                     && (meets_its_color || self.moves_without_members(scenario, node))
@@ -166,14 +174,16 @@ impl Region {
         automaton.is_enabled(&view).unwrap_or(true)
     }
 
-    fn link(&mut self, scenario: &Scenario<'_>) {
-        let Setting { graph, automaton, .. } = scenario.setting;
+    fn link(&mut self, rule: PackedRule, scenario: &Scenario<'_>) {
+        let graph = scenario.setting.graph;
         let (has_ghost, ghost) = (self.has_ghost(), self.members as u32);
         let ([links, misled_links], (colors, _)) = (&mut self.links, &mut self.scratch);
         [&mut *links, misled_links, &mut self.shunned].into_iter().for_each(Lists::clear);
         // Few neighbours are members, and the low bits of their ids rule most of the others out.
         let hints = self.slots.iter().fold(0u128, |hints, slot| hints | 1 << (slot.node % 128));
         for (index, member) in self.slots[..self.members].iter().enumerate() {
+            let (limit, mut held) = (member.limit, [0u64; 8]);
+            let fits_bits = limit < 64 * held.len() as u32;
             colors.clear();
             for &node in graph.neighbors(member.node) {
                 let slot = match hints >> (node % 128) & 1 {
@@ -181,21 +191,29 @@ impl Region {
                     0 => None,
                     _ => self.slot_of.get(&node),
                 };
-                match slot {
-                    Some(&slot) => links.push(slot),
-                    None => colors.extend(automaton.color(scenario.state_before_fault(node))),
+                if let Some(&slot) = slot {
+                    links.push(slot);
+                    continue;
+                }
+                // The limit stands for every colour that the member cannot draw anyway.
+                let color =
+                    rule.color(scenario.state_before_fault(node)).unwrap_or(limit).min(limit);
+                match fits_bits {
+                    true => held[color as usize / 64 % held.len()] |= 1 << (color % 64),
+                    false => colors.push(color),
                 }
             }
             links.close();
-            let limit = member.limit;
-            if limit < 64 {
-                let held = colors.iter().fold(0, |set, &color| set | 1u64.unbounded_shl(color));
-                self.shunned.push_list(set_bits(held & ((1 << limit) - 1)));
+            if fits_bits {
+                held[limit as usize / 64] &= !(1 << (limit % 64));
+                for (first, &word) in (0..limit).step_by(64).zip(&held) {
+                    set_bits(word).for_each(|bit| self.shunned.push(first + bit));
+                }
+                self.shunned.close();
             } else {
-                colors.retain(|&color| color < limit);
                 colors.sort_unstable();
                 colors.dedup();
-                self.shunned.push_list(colors.iter().copied());
+                self.shunned.push_list(colors.iter().copied().filter(|&color| color < limit));
             }
             if has_ghost {
                 let message =
@@ -209,6 +227,6 @@ impl Region {
 }
 
 fn new_slot(rule: PackedRule, setting: Setting<'_>, node: Node, state: State) -> Slot {
-    let (color, limit) = (setting.automaton.color(state), rule.color_limit(setting.graph, node));
+    let (color, limit) = (rule.color(state), rule.color_limit(setting.graph, node));
     Slot { node, state, color, limit, distance: 0 }
 }

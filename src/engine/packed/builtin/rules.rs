@@ -10,11 +10,19 @@ use crate::model::State;
 use crate::model::builtin::acol;
 
 /// A rule's part in [`Dynamics`](super::super::dynamics::Dynamics), which explains the methods.
-pub(super) trait Steps<V> {
+pub(super) trait Steps<V: Vector> {
     fn reset(&mut self, rng: &mut LaneRng<V>);
+    fn restart(&mut self, lanes: Lanes<V>);
     fn decide(&mut self, slot: usize, misled: bool, rng: &mut LaneRng<V>) -> Lanes<V>;
-    fn limit_to(&mut self, slot: usize, trials: Lanes<V>);
-    fn apply(&mut self, slot: usize) -> Lanes<V>;
+    #[inline(always)]
+    fn take_stalled(&mut self) -> Lanes<V> {
+        Lanes::none()
+    }
+    fn apply(&mut self, slot: usize, trials: Lanes<V>) -> Lanes<V>;
+    #[inline(always)]
+    fn surely_silent(&self) -> Lanes<V> {
+        Lanes::none()
+    }
     fn state(&self, slot: usize, trial: usize) -> State;
 }
 
@@ -23,6 +31,8 @@ pub(super) struct Turn<'a, V> {
     pub(super) slot: usize,
     pub(super) misled: bool,
     pub(super) settled: &'a [Lanes<V>],
+    /// Whether a draw may leave some trials unserved.
+    pub(super) may_stall: bool,
     pub(super) rng: &'a mut LaneRng<V>,
 }
 
@@ -37,23 +47,32 @@ pub(super) struct Standing<V> {
 /// A way to hold the colours of a region.
 pub(super) trait Colors<V> {
     fn reset(&mut self, rng: &mut LaneRng<V>);
+    fn restart(&mut self, lanes: Lanes<V>);
     /// Tells `choose` how the slot's colour stands. For the trials that it returns, sets aside a
-    /// uniform colour of the palette that no `settled` neighbour has.
+    /// uniform colour of the palette that no `settled` neighbour has. Returns those that have none
+    /// yet. If a draw may stall, what is set aside in the other trials stays.
     fn contest(
         &mut self,
         turn: Turn<'_, V>,
         choose: impl FnOnce(Standing<V>, &mut LaneRng<V>) -> Option<Lanes<V>>,
-    );
-    /// Forgets the colour that was set aside in these trials.
+    ) -> Lanes<V>;
+    /// These trials were given up, perhaps with a colour set aside that suits only them.
     #[inline(always)]
-    fn put_back(&mut self, _slot: usize, _trials: Lanes<V>) {}
+    fn discard(&mut self, _slot: usize, _trials: Lanes<V>) {}
     /// Drops the colour in `dropped`, takes the one set aside in `drawn`, and returns what changed.
     fn replace(&mut self, slot: usize, dropped: Lanes<V>, drawn: Lanes<V>) -> Lanes<V>;
     fn color(&self, slot: usize, trial: usize) -> Option<u32>;
 }
 
 /// What `decide` leaves for `apply`.
-type Decided<V> = [Lanes<V>; 3];
+#[derive(Clone, Copy)]
+struct Decided<V> {
+    /// The trials in which the slot cannot keep what it holds.
+    contested: Lanes<V>,
+    /// Those of them in which it draws a colour, and those of these in which it has none yet.
+    drawn: Lanes<V>,
+    unserved: Lanes<V>,
+}
 
 /// Words for each slot, beside its colour.
 pub(super) struct Words<V> {
@@ -70,7 +89,9 @@ impl<V: Vector> Words<V> {
     #[inline(always)]
     fn sized(&mut self, region: &Region) -> (&mut [Lanes<V>], &mut [Decided<V>]) {
         self.flags.resize(region.slots.len(), Lanes::none());
-        self.decided.resize(region.slots.len(), [Lanes::none(); 3]);
+        let none = Lanes::none();
+        let blank = Decided { contested: none, drawn: none, unserved: none };
+        self.decided.resize(region.slots.len(), blank);
         (&mut self.flags, &mut self.decided)
     }
 }
@@ -80,6 +101,13 @@ impl<V: Vector> Words<V> {
 fn reset_flags<V: Vector>(region: &Region, flags: &mut [Lanes<V>], rng: &mut LaneRng<V>) {
     for (flag, slot) in flags.iter_mut().zip(&region.slots) {
         *flag = if region.is_arbitrary { rng.flip() } else { Lanes::all_if(slot.state & 1 == 1) };
+    }
+}
+
+#[inline(always)]
+fn restart_flags<V: Vector>(region: &Region, flags: &mut [Lanes<V>], lanes: Lanes<V>) {
+    for (flag, slot) in flags.iter_mut().zip(&region.slots) {
+        *flag = lanes.select(Lanes::all_if(slot.state & 1 == 1), *flag);
     }
 }
 
@@ -104,6 +132,11 @@ impl<V: Vector> Steps<V> for A1<'_, V> {
     }
 
     #[inline(always)]
+    fn restart(&mut self, lanes: Lanes<V>) {
+        restart_flags(self.region, self.is_in, lanes);
+    }
+
+    #[inline(always)]
     fn decide(&mut self, slot: usize, misled: bool, rng: &mut LaneRng<V>) -> Lanes<V> {
         let mut neighbor_is_in = Lanes::all_if(!self.region.shunned.get(slot).is_empty());
         for &other in self.region.links(slot, misled) {
@@ -111,20 +144,16 @@ impl<V: Vector> Steps<V> for A1<'_, V> {
         }
         let leaves = self.is_in[slot] & neighbor_is_in;
         let may_join = !(self.is_in[slot] | neighbor_is_in);
-        self.switches[slot][0] =
+        self.switches[slot].contested =
             if may_join.any() { leaves | may_join & rng.flip() } else { leaves };
         leaves | may_join
     }
 
     #[inline(always)]
-    fn limit_to(&mut self, slot: usize, trials: Lanes<V>) {
-        self.switches[slot][0] &= trials;
-    }
-
-    #[inline(always)]
-    fn apply(&mut self, slot: usize) -> Lanes<V> {
-        self.is_in[slot] ^= self.switches[slot][0];
-        self.switches[slot][0]
+    fn apply(&mut self, slot: usize, trials: Lanes<V>) -> Lanes<V> {
+        let switches = self.switches[slot].contested & trials;
+        self.is_in[slot] ^= switches;
+        switches
     }
 
     #[inline(always)]
@@ -152,22 +181,23 @@ impl<V: Vector> Steps<V> for A2<'_, V> {
     }
 
     #[inline(always)]
+    fn restart(&mut self, lanes: Lanes<V>) {
+        self.colors.restart(lanes);
+    }
+
+    #[inline(always)]
     fn decide(&mut self, slot: usize, misled: bool, rng: &mut LaneRng<V>) -> Lanes<V> {
         let wants_another = self.colors.set_aside_highest_free(slot, misled);
         if wants_another.any() {
-            self.switches[slot][0] = wants_another & rng.flip();
+            self.switches[slot].contested = wants_another & rng.flip();
         }
         wants_another
     }
 
     #[inline(always)]
-    fn limit_to(&mut self, slot: usize, trials: Lanes<V>) {
-        self.switches[slot][0] &= trials;
-    }
-
-    #[inline(always)]
-    fn apply(&mut self, slot: usize) -> Lanes<V> {
-        self.colors.replace(slot, self.switches[slot][0], self.switches[slot][0])
+    fn apply(&mut self, slot: usize, trials: Lanes<V>) -> Lanes<V> {
+        let switches = self.switches[slot].contested & trials;
+        self.colors.replace(slot, switches, switches)
     }
 
     #[inline(always)]
@@ -182,22 +212,24 @@ pub(super) struct Drawing<'a, V, C> {
     region: &'a Region,
     colors: C,
     is_final: &'a mut [Lanes<V>],
-    /// The trials in which the colour is dropped, those of them in which a new one is drawn, and
-    /// those in which the node becomes final.
     decided: &'a mut [Decided<V>],
+    may_stall: bool,
+    /// The trials that sit this step out, and those that sat out the last.
+    stalled: Lanes<V>,
+    resumed: Lanes<V>,
 }
 
 impl<'a, V: Vector, C> Drawing<'a, V, C> {
-    /// With a constant `rule`, the other rule's code is compiled away.
     #[inline(always)]
     pub(super) fn new(
         rule: PackedRule,
+        may_stall: bool,
         region: &'a Region,
         colors: C,
         words: &'a mut Words<V>,
     ) -> Self {
-        let (is_final, decided) = words.sized(region);
-        Self { rule, region, colors, is_final, decided }
+        let ((is_final, decided), none) = (words.sized(region), Lanes::none());
+        Self { rule, region, colors, is_final, decided, may_stall, stalled: none, resumed: none }
     }
 }
 
@@ -210,6 +242,19 @@ impl<V: Vector, C: Colors<V>> Steps<V> for Drawing<'_, V, C> {
         } else {
             self.is_final.fill(Lanes::all());
         }
+        self.resumed = Lanes::none();
+    }
+
+    #[inline(always)]
+    fn restart(&mut self, lanes: Lanes<V>) {
+        self.colors.restart(lanes);
+        if self.rule.has_flag() {
+            restart_flags(self.region, self.is_final, lanes);
+        }
+        for (slot, decided) in self.decided[..self.region.members].iter().enumerate() {
+            self.colors.discard(slot, lanes & decided.contested);
+        }
+        self.resumed &= !lanes;
     }
 
     #[inline(always)]
@@ -217,8 +262,9 @@ impl<V: Vector, C: Colors<V>> Steps<V> for Drawing<'_, V, C> {
         let has_flag = self.rule.has_flag();
         let (is_final, mut contested, mut drawn) =
             (self.is_final[slot], Lanes::none(), Lanes::none());
-        self.colors.contest(
-            Turn { slot, misled, settled: self.is_final, rng },
+        let (earlier, resumed) = (&self.decided[slot], &self.resumed);
+        let unserved = self.colors.contest(
+            Turn { slot, misled, settled: self.is_final, may_stall: self.may_stall, rng },
             #[inline(always)]
             |Standing { in_palette, occupied, tabu }, rng| {
                 contested = tabu | occupied & !is_final;
@@ -228,33 +274,45 @@ impl<V: Vector, C: Colors<V>> Steps<V> for Drawing<'_, V, C> {
                 if !contested.any() {
                     return None;
                 }
-                drawn = contested & rng.flip();
-                Some(drawn)
+                // A new coin would favour tails, which never stalls.
+                drawn = contested & resumed.select(earlier.drawn, rng.flip());
+                Some(drawn & (earlier.unserved | !*resumed))
             },
         );
-        let dropped = if has_flag { contested } else { drawn };
-        self.decided[slot] = [dropped, drawn, !contested & !is_final];
+        self.decided[slot] = Decided { contested, drawn, unserved };
+        self.stalled |= unserved;
         contested | !is_final
     }
 
     #[inline(always)]
-    fn limit_to(&mut self, slot: usize, trials: Lanes<V>) {
-        self.colors.put_back(slot, !trials);
-        for decided in &mut self.decided[slot] {
-            *decided &= trials;
-        }
+    fn take_stalled(&mut self) -> Lanes<V> {
+        self.resumed = std::mem::replace(&mut self.stalled, Lanes::none());
+        self.resumed
     }
 
     #[inline(always)]
-    fn apply(&mut self, slot: usize) -> Lanes<V> {
-        let [dropped, drawn, settles] = self.decided[slot];
+    fn apply(&mut self, slot: usize, trials: Lanes<V>) -> Lanes<V> {
+        let Decided { contested, drawn, .. } = &self.decided[slot];
+        let dropped = trials & *if self.rule.has_flag() { contested } else { drawn };
+        let drawn = trials & *drawn;
         let mut moved = self.colors.replace(slot, dropped, drawn);
         if self.rule.has_flag() {
-            let turns = self.is_final[slot] & dropped | settles;
+            // Whoever acts and keeps its colour becomes final.
+            let turns = !(self.is_final[slot] ^ dropped) & trials;
             self.is_final[slot] ^= turns;
             moved |= turns;
         }
         moved
+    }
+
+    /// Of two neighbours with one colour, a round leaves at most one final.
+    #[inline(always)]
+    fn surely_silent(&self) -> Lanes<V> {
+        let mut all_final = Lanes::all_if(self.rule.has_flag());
+        for &is_final in &self.is_final[..self.region.members] {
+            all_final &= is_final;
+        }
+        all_final
     }
 
     #[inline(always)]

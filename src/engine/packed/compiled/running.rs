@@ -18,17 +18,18 @@ use crate::model::{Distances, Fault, Scenario, State};
 
 pub(in super::super) struct Storage<V> {
     planes: Vec<Lanes<V>>,
-    /// What the planes become, in the trials in which their slot `acts`.
+    /// Which planes are set just after the fault.
+    initial: Vec<bool>,
+    /// What the planes become, in the trials in which their slot acts.
     next: Vec<Lanes<V>>,
-    acts: Vec<Lanes<V>>,
     interpreter: Interpreter<V>,
     totals: Totals<V>,
 }
 
 impl<V: Vector> Storage<V> {
     pub(in super::super) fn new() -> Self {
-        let (planes, next, acts) = Default::default();
-        Self { planes, next, acts, interpreter: Interpreter::new(), totals: Totals::new() }
+        let (planes, initial, next) = Default::default();
+        Self { planes, initial, next, interpreter: Interpreter::new(), totals: Totals::new() }
     }
 
     pub(in super::super) fn run(
@@ -52,6 +53,7 @@ impl<V: Vector> Storage<V> {
     fn push(&mut self, machine: &Machine, shape: &Shape, state: State) {
         for is_set in shape.planes_of(machine, state) {
             self.planes.push(Lanes::all_if(is_set));
+            self.initial.push(is_set);
         }
     }
 }
@@ -82,7 +84,6 @@ impl<V: Vector> Running<'_, V> {
                 if storage.next.len() < cast.planes {
                     storage.next.resize(cast.planes, Lanes::none());
                 }
-                storage.acts.resize(cast.members.len(), Lanes::none());
                 storage.interpreter.fit(cast.registers);
                 storage.totals.fit(self.plan, self.scenario.setting.graph.node_count());
             },
@@ -128,10 +129,18 @@ impl<V: Vector> Dynamics<V> for Running<'_, V> {
             self.plan.open(self.scenario);
         }
         self.storage.planes.clear();
+        self.storage.initial.clear();
         self.storage.totals.begin();
         self.set_up(0);
         if self.scenario.fault == Fault::Arbitrary {
             self.scramble(rng);
+        }
+    }
+
+    #[inline(always)]
+    fn restart(&mut self, lanes: Lanes<V>) {
+        for (plane, &is_set) in self.storage.planes.iter_mut().zip(&self.storage.initial) {
+            *plane = lanes.select(Lanes::all_if(is_set), *plane);
         }
     }
 
@@ -143,7 +152,7 @@ impl<V: Vector> Dynamics<V> for Running<'_, V> {
             self.set_up(known);
         }
         let (cast, slips) = (&self.plan.cast, &mut self.slips);
-        let Storage { planes, next, acts, interpreter, totals } = &mut *self.storage;
+        let Storage { planes, next, interpreter, totals, .. } = &mut *self.storage;
         let member = &cast.members[slot];
         let role = member.role.as_ref().expect("it has just got one");
         let (program, reads) = (&*role.program, &cast.reads[role.reads[usize::from(misled)]..]);
@@ -160,7 +169,6 @@ impl<V: Vector> Dynamics<V> for Running<'_, V> {
             for (next, &operand) in next[member.planes.clone()].iter_mut().zip(&program.next) {
                 *next = interpreter.get(operand);
             }
-            acts[slot] = enabled;
         }
         enabled
     }
@@ -181,17 +189,12 @@ impl<V: Vector> Dynamics<V> for Running<'_, V> {
     }
 
     #[inline(always)]
-    fn limit_to(&mut self, slot: usize, trials: Lanes<V>) {
-        self.storage.acts[slot] &= trials;
-    }
-
-    #[inline(always)]
-    fn apply(&mut self, slot: usize) -> Lanes<V> {
-        let Storage { planes, next, acts, .. } = &mut *self.storage;
-        let (own, acts) = (&self.plan.cast.members[slot].planes, acts[slot]);
+    fn apply(&mut self, slot: usize, trials: Lanes<V>) -> Lanes<V> {
+        let Storage { planes, next, .. } = &mut *self.storage;
+        let own = &self.plan.cast.members[slot].planes;
         let mut moved = Lanes::none();
         for (plane, &next) in planes[own.clone()].iter_mut().zip(&next[own.clone()]) {
-            let turns = (*plane ^ next) & acts;
+            let turns = (*plane ^ next) & trials;
             *plane ^= turns;
             moved |= turns;
         }

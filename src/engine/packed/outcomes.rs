@@ -1,0 +1,243 @@
+//! The metrics of a block's finished trials, and their way into the tally and the rows.
+
+use std::ops::Range;
+
+use super::block::Window;
+use super::counter::Counter;
+use super::lanes::{self, Lanes};
+use super::simd::Vector;
+use crate::engine::{Column, Job, Sink, Tally};
+
+/// Up to this many rounds, the histogram is quicker to make by rounds than by trials.
+const FEW_ROUNDS: u32 = 128;
+
+/// A number for each lane and turn.
+pub(super) struct Numbers<V> {
+    /// Bit after bit, each with a plane for every turn.
+    planes: Vec<Lanes<V>>,
+    of_turn: Vec<Lanes<V>>,
+}
+
+/// The lanes whose trial has just ended, in the turns from `first` on.
+pub(super) struct Ended<'a, V> {
+    pub(super) by_turn: &'a [Lanes<V>],
+    pub(super) first: usize,
+    /// How many turns are kept.
+    pub(super) turns: usize,
+}
+
+impl<V: Vector> Numbers<V> {
+    #[inline(always)]
+    pub(super) fn keep(&mut self, number: &[Lanes<V>], ended: &Ended<'_, V>) {
+        if self.planes.is_empty() && ended.turns == 1 {
+            for &plane in number {
+                self.planes.push(plane & ended.by_turn[0]);
+            }
+            return;
+        }
+        if self.planes.len() < number.len() * ended.turns {
+            self.planes.resize(number.len() * ended.turns, Lanes::none());
+        }
+        for (bit, &plane) in number.iter().enumerate() {
+            let kept = &mut self.planes[bit * ended.turns + ended.first..][..ended.by_turn.len()];
+            for (kept, &lanes) in kept.iter_mut().zip(ended.by_turn) {
+                *kept |= plane & lanes;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn of(&mut self, turn: usize, turns: usize) -> &[Lanes<V>] {
+        if turns == 1 {
+            return &self.planes;
+        }
+        self.of_turn.clear();
+        for of_bit in self.planes.chunks_exact(turns) {
+            self.of_turn.push(of_bit[turn]);
+        }
+        &self.of_turn
+    }
+}
+
+pub(super) struct Outcomes<V> {
+    pub(super) rounds: Numbers<V>,
+    pub(super) extra_steps: Numbers<V>,
+    pub(super) moves: Numbers<V>,
+    /// A bit for each slot.
+    pub(super) has_moved: Numbers<V>,
+    pub(super) unrecovered: Numbers<V>,
+    /// The slots that have moved in any trial, each with its distance from the fault.
+    pub(super) movers: Vec<(usize, u32)>,
+    changed: Counter<V>,
+    radius: Counter<V>,
+    moved_at_distance: Vec<Lanes<V>>,
+}
+
+impl<V: Vector> Outcomes<V> {
+    pub(super) fn new() -> Self {
+        let [rounds, extra_steps, moves, has_moved, unrecovered] =
+            [(); 5].map(|()| Numbers { planes: Vec::new(), of_turn: Vec::new() });
+        let (changed, radius) = (Counter::new(), Counter::new());
+        let (movers, moved_at_distance) = Default::default();
+        Self {
+            rounds,
+            extra_steps,
+            moves,
+            has_moved,
+            unrecovered,
+            movers,
+            changed,
+            radius,
+            moved_at_distance,
+        }
+    }
+
+    pub(super) fn clear(&mut self) {
+        let Self { rounds, extra_steps, moves, has_moved, unrecovered, .. } = self;
+        for numbers in [rounds, extra_steps, moves, has_moved, unrecovered] {
+            numbers.planes.clear();
+        }
+        self.movers.clear();
+    }
+
+    #[inline(always)]
+    pub(super) fn has_moved(&self, slot: usize, turns: usize) -> bool {
+        let mut any = Lanes::none();
+        for &lanes in &self.has_moved.planes[slot * turns..][..turns] {
+            any |= lanes;
+        }
+        any.any()
+    }
+
+    #[inline(always)]
+    fn count_movers(&mut self, turn: usize, turns: usize) {
+        self.changed.clear();
+        self.moved_at_distance.clear();
+        for &(slot, distance) in &self.movers {
+            let (has_moved, distance) =
+                (self.has_moved.planes[slot * turns + turn], distance as usize);
+            if self.moved_at_distance.len() <= distance {
+                self.moved_at_distance.resize(distance + 1, Lanes::none());
+            }
+            self.moved_at_distance[distance] |= has_moved;
+            self.changed.add(has_moved);
+        }
+        let mut this_far = Lanes::none();
+        self.radius.clear();
+        for &moved in self.moved_at_distance.iter().skip(1).rev() {
+            this_far |= moved;
+            self.radius.add(this_far);
+        }
+    }
+
+    /// There is a window for each turn. Compiled once, not for each rule.
+    #[inline(never)]
+    pub(super) fn report(&mut self, windows: &[Window<V>], job: &Job<'_>, sink: &mut Sink<'_>) {
+        V::enabled(
+            #[inline(always)]
+            || {
+                for (turn, window) in windows.iter().enumerate() {
+                    if !window.trials.is_empty() {
+                        self.add_to(sink, (turn, windows.len()), window, job);
+                    }
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn add_to(
+        &mut self,
+        sink: &mut Sink<'_>,
+        (turn, turns): (usize, usize),
+        window: &Window<V>,
+        job: &Job<'_>,
+    ) {
+        self.count_movers(turn, turns);
+        let (mut rounds, moves) = (self.rounds.of(turn, turns), self.moves.of(turn, turns));
+        let (changed, radius) = (self.changed.settled(), self.radius.settled());
+        let (extra_steps, tally, wanted) =
+            (self.extra_steps.of(turn, turns), &mut sink.tally, window.lanes);
+        let unrecovered = match self.unrecovered.of(turn, turns) {
+            [lanes] => *lanes & wanted,
+            _ => Lanes::none(),
+        };
+        let (slowest_so_far, mut capped) = (tally.max_rounds(), Vec::new());
+        count_rounds(tally, rounds, wanted & !unrecovered);
+        if unrecovered.any() {
+            // Some were given up early, when nothing more could happen in them.
+            for bit in 0..u32::BITS as usize {
+                let held = if bit < rounds.len() { rounds[bit] } else { Lanes::none() };
+                capped
+                    .push(unrecovered.select(Lanes::all_if(job.max_rounds >> bit & 1 == 1), held));
+            }
+            rounds = &capped;
+            tally.count(job.max_rounds, unrecovered.count());
+            tally.unrecovered += unrecovered.count();
+        }
+        if tally.max_rounds() > slowest_so_far {
+            let slowest = lanes::max(rounds, wanted).1.first_trial();
+            tally.slowest_trial = window.first_of_batch + slowest.unwrap_or(0) as u64;
+        }
+        tally.trials += window.trials.len() as u64;
+        tally.even_rounds += lanes::sum(rounds, wanted & Lanes::even_trials());
+        tally.extra_steps += lanes::sum(extra_steps, wanted);
+        tally.moves += lanes::sum(moves, wanted);
+        tally.changed += lanes::sum(changed, wanted);
+        tally.max_changed = tally.max_changed.max(lanes::max(changed, wanted).0);
+        tally.radius += lanes::sum(radius, wanted);
+        tally.max_radius = tally.max_radius.max(lanes::max(radius, wanted).0);
+
+        let Some(rows) = &mut sink.rows else { return };
+        if unrecovered.any() {
+            let numbered = (rows.len()..).zip(window.trials.clone());
+            rows.unrecovered.extend(numbered.filter(|row| unrecovered.has(row.1)).map(|row| row.0));
+        }
+        let has_steps = !job.scenario.setting.daemon.is_synchronous();
+        let steps = if has_steps { lanes::added(rounds, extra_steps) } else { Vec::new() };
+        for (column, planes, is_kept) in [
+            (&mut rows.rounds, rounds, true),
+            (&mut rows.moves, moves, true),
+            (&mut rows.changed, changed, true),
+            (&mut rows.radius, radius, job.scenario.fault.has_site()),
+            (&mut rows.steps, &steps, has_steps),
+        ] {
+            if is_kept {
+                append(column, planes, &window.trials);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn count_rounds<V: Vector>(tally: &mut Tally, planes: &[Lanes<V>], among: Lanes<V>) {
+    let most = lanes::max(planes, among).0;
+    if most <= FEW_ROUNDS {
+        for rounds in (0..=most).rev() {
+            tally.count(rounds, (among & lanes::equal_to(planes, rounds)).count());
+        }
+    } else {
+        let rounds = lanes::values(planes);
+        among.trials().for_each(|trial| tally.count(rounds[trial] as u32, 1));
+    }
+}
+
+#[inline(always)]
+fn append<V: Vector>(column: &mut Column, mut planes: &[Lanes<V>], trials: &Range<usize>) {
+    while let [lower @ .., top] = planes
+        && !top.any()
+    {
+        planes = lower;
+    }
+    let mut varies = Lanes::none();
+    for &plane in planes {
+        varies |= plane ^ Lanes::all_if(plane.any());
+    }
+    if planes.len() <= 8 && (trials.len() == 1 || !varies.any()) {
+        return column.repeat(lanes::value_of(planes, trials.start) as u8, trials.len());
+    }
+    if planes.len() <= 8 {
+        return column.extend(&lanes::to_bytes(planes)[trials.clone()]);
+    }
+    lanes::values(planes)[trials.clone()].iter().for_each(|&value| column.push(value));
+}
