@@ -68,7 +68,7 @@ $(TARGET)/yardstick: benches/scalar.rs | build
 	rustc -O -C target-cpu=native --edition 2021 -o "$@" $<
 
 # `make bench PART=rule_files` runs one part: of benches/speed.py, or one of these scripts.
-SCRIPTS := exact_storm worst_storm graph_load resources
+SCRIPTS := bias exact_storm worst_storm graph_load resources
 BENCH := $(VENV)/python benches
 
 bench: build $(TARGET)/yardstick $(VENV)/.installed

@@ -1,6 +1,8 @@
 """The speed of `farm run`, against the yardstick and against itself."""
 
 import argparse
+import json
+import subprocess
 import tempfile
 import time
 from pathlib import Path
@@ -12,10 +14,10 @@ from rule_files import rule_files, rule_files_from_arbitrary_starts
 def against_the_yardstick(bench: Bench) -> None:
     print("One thread against the yardstick")
     modes = [
-        ("histograms", "", 8),
-        ("histograms", "avx2", 5),
-        ("histograms", "portable", 2.5),
-        ("trials", "", 4),
+        ("histograms", "", 14),
+        ("histograms", "avx2", 10),
+        ("histograms", "portable", 4),
+        ("trials", "", 6),
     ]
     for degree in DEGREES:
         works = [
@@ -31,6 +33,42 @@ def against_the_yardstick(bench: Bench) -> None:
             if keep == "trials":
                 size = f"{timing.disk_bytes / timing.trials:.2f} bytes a row"
                 show(f"degree {degree}: on disk", size, "at most 2")
+
+
+def to_a_precise_answer(bench: Bench) -> None:
+    print("The mean over unit disc graphs to ± 0.001, one thread")
+    graph, stop = f"{udg(10)}, instances = 10", "stop.half_width = 0.001"
+    for repeats in [1024, 32]:
+        turns = []
+        for _ in range(min(bench.turns, 3)):
+            yardstick = subprocess.check_output([bench.yardstick, "10", "0.001"]).split()[0]
+            work = Work(graph, f"sites = 1000, repeats = {repeats}", stop)
+            turns.append((float(yardstick), bench.compare(work, turns=1)[0].seconds))
+        least, seconds = map(min, zip(*turns, strict=True))
+        graphs = json.loads(bench.summarize())["cells"][0]["interval"]["units"]
+        figure = f"{seconds:.1f} s, {seconds / least:.1f} times"
+        show(f"from {repeats} repeats: {graphs} graphs", figure, "at most 1.5")
+
+
+def dense_graphs(bench: Bench) -> None:
+    print("Dense graphs of 10,000 nodes, set-up included")
+    disc, random = bench.compare(
+        Work(udg(200), "sites = 1000", keep="trials"),
+        Work('family = "gnp", n = 10_000, avg_degree = 100', all_sites(1024)),
+    )
+    show("unit disc, degree 200, 1,000 sites", f"{disc.seconds:.2f} s")
+    show("G(n, p), degree 100, all sites", f"{1e9 / random.rate:.0f} ns a trial")
+
+
+def ten_million_scenarios(bench: Bench) -> None:
+    print("Ten million scenarios of 32 repeats, two threads")
+    work = Work(f"{udg(10)}, instances = 1000", all_sites(32), threads=2)
+    (run,) = bench.compare(work, turns=1)
+    show("run and summary", f"{run.seconds:.0f} s, {run.megabytes:.0f} MB")
+    show("on disk", f"{run.disk_bytes / 1e6:.0f} MB")
+    began = time.perf_counter()
+    bench.summarize()
+    show("farm summarize", f"{time.perf_counter() - began:.0f} s")
 
 
 def against_the_frontier_engine(bench: Bench) -> None:
@@ -109,6 +147,8 @@ def a_billion_trials(bench: Bench) -> None:
 def main() -> None:
     parts = [
         against_the_yardstick,
+        to_a_precise_answer,
+        dense_graphs,
         against_the_frontier_engine,
         rule_files,
         rule_files_from_arbitrary_starts,
@@ -116,6 +156,7 @@ def main() -> None:
         large_graphs,
         stars,
         a_billion_trials,
+        ten_million_scenarios,
     ]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("farm", help="path to the farm binary")
