@@ -148,6 +148,17 @@ fn stop_grows_the_cheap_levels_first() {
 }
 
 #[test]
+fn stop_does_not_chase_what_is_held_fixed() {
+    let desk = Desk::with(
+        "keep = 'histograms'\ngraph = { family = 'udg', n = 99, avg_degree = 9 }\n\
+         fault = { value = 'uniform', sites = { nodes = [0, 1, 2, 3, 4, 5] } }\n\
+         stop = { half_width = 0.01 }",
+    );
+    let cell = &desk.run("out --format json").json()["cells"][0];
+    assert!(cell["scenarios"] == 6 && (0.008..=0.01).contains(&half_width(cell)), "{cell}");
+}
+
+#[test]
 fn the_interval_covers_the_truth_where_stop_has_ended() {
     let desk = Desk::with(
         "keep = 'histograms'\ngraph = { family = 'gnp', n = 30, avg_degree = 3, instances = 10 }\n\

@@ -101,7 +101,9 @@ impl Model {
             instances = (spread.variance - inner - chance).max(0.0);
         }
         if !nest.draws.is_known() && design.has_random_value {
-            draws = share_of(if nest.sites.is_known() { &mut sites } else { &mut instances });
+            // Given sites may differ as they like: that is no variance, and no draw would lower it.
+            let are_sampled = nest.sites.is_known() && design.population.is_some();
+            draws = share_of(if are_sampled { &mut sites } else { &mut instances });
         }
         if !nest.trials.is_known() {
             let outer = [&mut draws, &mut sites, &mut instances];
