@@ -39,8 +39,6 @@ pub(crate) struct Traits {
     pub(crate) has_one_false_state: bool,
     /// Whether a single fault is known to move only nodes near it.
     pub(crate) is_contained: bool,
-    /// Tells the states that no node leaves again, in a synchronous run from the blank start.
-    pub(crate) stays_after_blank: Option<fn(State) -> bool>,
     /// Whether a fault may hit it where it has not stabilized. Otherwise such a start is refused.
     pub(crate) may_start_unstable: bool,
 }
@@ -57,7 +55,6 @@ impl Traits {
         has_colors: true,
         has_one_false_state: false,
         is_contained: false,
-        stays_after_blank: None,
         may_start_unstable: false,
     };
 

@@ -38,6 +38,7 @@ impl FreeColors {
         Self::Many { limit, taken }
     }
 
+    #[inline]
     fn len(&self) -> u32 {
         match self {
             Self::Few(free) => free.count_ones(),
@@ -46,6 +47,7 @@ impl FreeColors {
         }
     }
 
+    #[inline]
     fn nth(&self, mut rank: u32) -> u32 {
         match self {
             Self::Several(free) => {
@@ -53,9 +55,9 @@ impl FreeColors {
                 while let Some(later) = rank.checked_sub(free[word].count_ones()) {
                     (word, rank) = (word + 1, later);
                 }
-                64 * word as u32 + Self::Few(free[word]).nth(rank)
+                64 * word as u32 + nth_bit(free[word], rank)
             }
-            Self::Few(free) => (0..rank).fold(*free, |rest, _| rest & (rest - 1)).trailing_zeros(),
+            Self::Few(free) => nth_bit(*free, rank),
             Self::Many { taken, .. } => taken.iter().fold(rank, |at, &t| at + u32::from(t <= at)),
         }
     }
@@ -71,7 +73,41 @@ impl FreeColors {
         }
     }
 
-    pub(super) fn uniform(&self, coins: &mut Coins<'_>) -> u32 {
+    #[inline]
+    pub(crate) fn uniform(&self, coins: &mut Coins<'_>) -> u32 {
         self.nth(coins.below(self.len()))
+    }
+}
+
+/// The place of the set bit that has `rank` others below it. A loop's end would often be mispredicted.
+#[inline]
+fn nth_bit(word: u64, rank: u32) -> u32 {
+    const ONES: u64 = 0x0101_0101_0101_0101;
+    // Of eight running counts, one in each byte: how many do not exceed `rank`.
+    let passed = |counts: u64, rank: u64| {
+        (((rank * ONES | ONES << 7) - counts) >> 7 & ONES).wrapping_mul(ONES) >> 56
+    };
+    let pairs = word - (word >> 1 & 0x55 * ONES);
+    let fours = (pairs & 0x33 * ONES) + (pairs >> 2 & 0x33 * ONES);
+    let up_to_byte = (fours + (fours >> 4) & 0x0f * ONES).wrapping_mul(ONES);
+    let first = 8 * passed(up_to_byte, rank.into());
+    let rank = u64::from(rank) - (up_to_byte << 8 >> first & 0xff);
+    let spread = (word >> first & 0xff) * ONES & 0x8040_2010_0804_0201;
+    let up_to_bit = (spread + 0x7f * ONES >> 7 & ONES).wrapping_mul(ONES);
+    (first + passed(up_to_bit, rank)) as u32
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::seed::Key;
+
+    #[test]
+    fn nth_bit_finds_every_set_bit() {
+        let words = (0..500).map(|seed| Key::new(seed).bits() >> (seed % 64));
+        for word in words.chain([u64::MAX, 1 << 63]) {
+            let places = (0..64).filter(|place| word >> place & 1 == 1);
+            (0..).zip(places).for_each(|(rank, place)| assert_eq!(nth_bit(word, rank), place));
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! One trial at a time, visiting only the nodes whose neighbourhood changed. It runs any rule.
 
+mod acol_start;
 mod node_set;
 mod repetition;
 mod rounds;
@@ -30,14 +31,27 @@ pub(crate) fn stabilize(
     daemon: Daemon,
     rng: &mut Rng,
 ) -> Result<Start> {
-    let (start, daemon) = (&Start::blank(graph, automaton), daemon.random_namesake());
+    match (daemon.random_namesake(), automaton.traits.packed_form) {
+        (Daemon::Synchronous, Some(acol_start::FORM)) => {
+            Start::legitimate(graph, automaton, acol_start::states(graph, automaton, rng)?)
+        }
+        (daemon, _) => stabilize_by_steps(graph, automaton, daemon, rng),
+    }
+}
+
+fn stabilize_by_steps(
+    graph: &Graph,
+    automaton: &Automaton,
+    daemon: Daemon,
+    rng: &mut Rng,
+) -> Result<Start> {
+    let start = &Start::blank(graph, automaton);
     let setting = Setting { graph, automaton, start, daemon };
     let scenario =
         Scenario { key: Key::new(0), setting, repairs: Vec::new(), fault: Fault::Initial };
     // Where a fault may hit an unstable start, that must be the one at which patience runs out.
     let repetition = (!automaton.traits.may_start_unstable).then(Repetition::default);
-    let stays = automaton.traits.stays_after_blank.filter(|_| daemon.is_synchronous());
-    let mut frontier = Frontier { repetition, stays, ..Frontier::default() };
+    let mut frontier = Frontier { repetition, ..Frontier::default() };
     frontier.adopt(setting);
     graph.nodes().for_each(|node| frontier.next.insert(node));
     frontier.run_trial(&scenario, rng, patience(graph), None)?;
@@ -54,8 +68,6 @@ pub(super) struct Frontier {
     tracker: Tracker,
     /// Ends a run early that can never recover, where its moves need not be counted.
     repetition: Option<Repetition>,
-    /// Tells the states that no node leaves in this run.
-    stays: Option<fn(State) -> bool>,
     agenda: Agenda,
     awake: Vec<Node>,
     next: NodeSet,
@@ -93,14 +105,6 @@ impl Frontier {
     /// Makes the nodes in `next` the awake ones. They include all whose view has changed.
     fn wake(&mut self, setting: Setting<'_>) {
         self.next.drain_into(&mut self.awake);
-        if let Some(stays) = self.stays {
-            let mut kept = 0;
-            for index in 0..self.awake.len() {
-                self.awake[kept] = self.awake[index];
-                kept += usize::from(!stays(self.states[self.awake[index] as usize]));
-            }
-            self.awake.truncate(kept);
-        }
         if let Some(goal) = setting.automaton.goal() {
             for &node in &self.awake {
                 self.tracker.update(goal, &setting.view(node, &self.states, &mut self.buffer));

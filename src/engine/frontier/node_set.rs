@@ -41,10 +41,14 @@ impl NodeSet {
         self.members.truncate(end);
     }
 
+    /// Many nodes are listed by id, so that the graph is read in the order in which it is stored.
+    pub(super) fn lists_by_id(&self, members: usize) -> bool {
+        members > MANY_NODES.max(self.is_member.len() / 256)
+    }
+
     pub(super) fn drain_into(&mut self, list: &mut Vec<Node>) {
         list.clear();
-        // Many nodes are listed by id, so that the graph is read in the order in which it is stored.
-        if self.members.len() > MANY_NODES.max(self.is_member.len() / 256) {
+        if self.lists_by_id(self.members.len()) {
             self.members.clear();
             let firsts = (0..).step_by(usize::BITS as usize);
             for (first, word) in firsts.zip(self.is_member.as_raw_mut_slice()) {

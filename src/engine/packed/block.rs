@@ -9,8 +9,10 @@ use std::ops::Range;
 use super::lanes::{BATCH, Lanes};
 use super::simd::Vector;
 
+/// The most trials that a lane runs in one block.
+pub(super) const TURNS: usize = 8;
 /// Trials that are cut at multiples of this are never run twice.
-pub(crate) const BLOCK: u64 = 8 * BATCH;
+pub(crate) const BLOCK: u64 = TURNS as u64 * BATCH;
 
 /// The trials that run together with `trial`. The first batch is alone, for those who want no more.
 pub(super) fn block_of(trial: u64, refills: bool) -> Range<u64> {

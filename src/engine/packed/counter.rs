@@ -51,8 +51,11 @@ impl<V: Vector> Counter<V> {
     pub(super) fn settled(&mut self) -> &[Lanes<V>] {
         let (levels, mut carry) = (self.levels(), Lanes::none());
         for level in 0..levels {
-            let waiting = self.waiting[level] & Lanes::all_if(self.additions >> level & 1 == 1);
-            (self.planes[level], carry) = full_add(self.planes[level], waiting, carry);
+            let plane = self.planes[level];
+            (self.planes[level], carry) = match self.additions >> level & 1 {
+                1 => full_add(plane, self.waiting[level], carry),
+                _ => (plane ^ carry, plane & carry),
+            };
         }
         let top = levels.max(self.width);
         for plane in &mut self.planes[levels..=top] {

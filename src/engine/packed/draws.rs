@@ -65,26 +65,30 @@ pub(super) fn draw_up_to<V: Vector>(
     }
 }
 
-/// One attempt to make `kept` a uniform rank below `size` in the lanes `empty`. Returns those in
-/// which it has not succeeded.
+/// Tries so often to make `number` uniform up to `largest` in the lanes `empty`, and takes those in
+/// which it succeeds out of them. `largest` must fit the planes.
 #[inline(always)]
-pub(super) fn attempt_rank<V: Vector, const BITS: usize>(
-    kept: &mut [Lanes<V>],
-    size: u32,
-    mut empty: Lanes<V>,
+pub(super) fn attempt_up_to<V: Vector>(
+    number: &mut [Lanes<V>],
+    largest: u32,
+    attempts: usize,
+    empty: &mut Lanes<V>,
     rng: &mut LaneRng<V>,
-) -> Lanes<V> {
+) {
     for part in 0..V::PARTS {
-        let (mut coins, mut rank) = (rng.part(part), [Lanes::none(); BITS]);
-        let served = empty.part(part).without_twins();
-        for (bit, kept) in rank.iter_mut().zip(&mut *kept) {
-            *bit = kept.part(part) ^ served & coins.flip_shared();
-            kept.set_part(part, *bit);
+        let (mut coins, mut left) = (rng.part(part), empty.part(part));
+        for _ in 0..attempts {
+            let (served, mut exceeds) = (left.without_twins(), Lanes::none());
+            for (place, plane) in number.iter_mut().enumerate() {
+                let bit = plane.part(part) ^ served & coins.flip_shared();
+                plane.set_part(part, bit);
+                exceeds = if largest >> place & 1 == 1 { bit & exceeds } else { bit | exceeds };
+            }
+            left ^= served & !exceeds;
         }
         rng.set_part(part, coins);
-        empty.set_part(part, empty.part(part) ^ served & less_than(&rank, size));
+        empty.set_part(part, left);
     }
-    empty
 }
 
 /// Makes `kept` a uniform rank that is not `refused`, in the `pending` lanes. Returns those that

@@ -6,15 +6,38 @@ use super::simd::Vector;
 use crate::graph::Node;
 use crate::model::State;
 
-/// A rule on a batch of trials. The nodes that may move have slots, numbered from 0.
+/// The nodes that may move, numbered from 0.
+pub(super) trait Slots {
+    fn slots(&self) -> usize;
+
+    /// Whether deciding may add slots.
+    #[inline(always)]
+    fn grows(&self) -> bool {
+        false
+    }
+
+    /// Those with a slot. The slot must have decided.
+    fn neighbors(&self, slot: usize) -> &[u32];
+
+    fn node(&self, slot: usize) -> Node;
+
+    /// From the nearest faulty node.
+    fn distance(&mut self, slot: usize) -> u32;
+}
+
+/// A rule on a batch of trials.
 ///
 /// A step has two phases, so that every node reads the states as they stood when it began.
-pub(super) trait Dynamics<V: Vector> {
+pub(super) trait Dynamics<V: Vector>: Slots {
     /// Puts every trial in the state just after the fault. All slots are then awake.
     fn reset(&mut self, rng: &mut LaneRng<V>);
 
     /// Does the same for some lanes only. The fault has a site, and the region does not grow.
     fn restart(&mut self, lanes: Lanes<V>);
+
+    /// A rule that is quicker with all slots at once decides here, and `decide` only reports.
+    #[inline(always)]
+    fn decide_together(&mut self, _turn: Turn<'_, V>) {}
 
     /// Flips the slot's coins, and returns the trials in which it is enabled.
     fn decide(&mut self, slot: usize, turn: Turn<'_, V>) -> Lanes<V>;
@@ -32,11 +55,16 @@ pub(super) trait Dynamics<V: Vector> {
     }
 
     /// After the awake slots have decided: the trials with a draw that is not finished. They sit
-    /// this step out, and go on in the next with the coins and draws that they have.
+    /// this step out, and go on in the next with the coins and draws that they have. None does so in
+    /// the round of the false message.
     #[inline(always)]
-    fn take_stalled(&mut self) -> Lanes<V> {
+    fn stalled(&self) -> Lanes<V> {
         Lanes::none()
     }
+
+    /// Likewise for `apply`. Each slot acts in those of `trials` that `acts` has for it.
+    #[inline(always)]
+    fn apply_together(&mut self, _trials: &Lanes<V>, _acts: &[Lanes<V>]) {}
 
     /// Writes what was decided in these trials, and returns those in which the state changed.
     fn apply(&mut self, slot: usize, trials: Lanes<V>) -> Lanes<V>;
@@ -48,23 +76,18 @@ pub(super) trait Dynamics<V: Vector> {
         Lanes::none()
     }
 
-    fn state(&self, slot: usize, trial: usize) -> State;
-
-    fn slots(&self) -> usize;
-
-    /// Whether `decide` may add slots.
+    /// After such a round: trials in which a single node is enabled, and stays as it is until its
+    /// fair coin shows heads. `None` if the rule cannot tell.
     #[inline(always)]
-    fn grows(&self) -> bool {
-        false
+    fn waiting_for_heads(&self) -> Option<Lanes<V>> {
+        None
     }
 
-    /// Those with a slot. The slot must have decided.
-    fn neighbors(&self, slot: usize) -> &[u32];
+    /// That coin has been flipped for the next round of these trials, and shows heads.
+    #[inline(always)]
+    fn grant_heads(&mut self, _trials: Lanes<V>) {}
 
-    fn node(&self, slot: usize) -> Node;
-
-    /// From the nearest faulty node.
-    fn distance(&mut self, slot: usize) -> u32;
+    fn state(&self, slot: usize, trial: usize) -> State;
 }
 
 pub(super) struct Turn<'a, V> {

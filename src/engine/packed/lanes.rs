@@ -173,11 +173,10 @@ impl<V: Vector> Lanes<V> {
 
     #[inline(always)]
     pub(super) fn count(self) -> u64 {
-        let mut count = 0;
-        for half in self.0 {
-            for word in half.words() {
-                count += u64::from(word.count_ones());
-            }
+        // Counted from memory: taking the words out of the registers takes twice the instructions.
+        let (words, mut count) = ([self.0[0].words(), self.0[1].words()], 0);
+        for word in std::hint::black_box(&words).as_flattened() {
+            count += u64::from(word.count_ones());
         }
         count
     }

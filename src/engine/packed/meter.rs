@@ -17,6 +17,9 @@ use crate::model::{Daemon, Fault};
 /// Refilling costs about half a step, so idle lanes wait for it up to this many.
 const STEPS_PER_REFILL: u32 = 3;
 
+/// The most rounds of waiting that are passed after a step. More cost more than they save.
+const IDLE_ROUNDS: u32 = 2;
+
 /// Runs blocks and measures them.
 pub(super) struct Meter<V> {
     /// Whether blocks have more than one batch.
@@ -43,6 +46,8 @@ struct Batch<'a, V> {
     unrecovered: Lanes<V>,
     /// Whether this step is the round of the false message.
     misled: bool,
+    /// Whether few lanes get new trials, so that the slowest trials set the pace.
+    is_ending: bool,
 }
 
 impl<'a, V: Vector> Batch<'a, V> {
@@ -110,7 +115,7 @@ impl<V: Vector> Meter<V> {
             self.block.begin(trials, &job.trials);
             self.run_block(rule, rng, job, sink)?;
             for slot in 0..rule.slots() {
-                if self.outcomes.has_moved(slot, self.block.windows.len()) {
+                if self.outcomes.has_moved(slot) {
                     self.outcomes.movers.push((slot, rule.distance(slot)));
                 }
             }
@@ -136,6 +141,7 @@ impl<V: Vector> Meter<V> {
             awaited: self.block.awaited(),
             unrecovered: Lanes::none(),
             misled: is_message,
+            is_ending: !refills,
         };
         rule.reset(&mut batch.rng);
         self.awake.begin(rule.slots(), rule.grows(), refills);
@@ -161,6 +167,7 @@ impl<V: Vector> Meter<V> {
             }
             (steps_left, batch.unrecovered) = (STEPS_PER_REFILL, Lanes::none());
             batch.awaited = self.block.awaited();
+            batch.is_ending = fresh.count() < BATCH / 4;
             rule.restart(fresh);
             self.daemon.restart(fresh);
             batch.misled = is_message && fresh.any();
@@ -180,7 +187,7 @@ impl<V: Vector> Meter<V> {
             || {
                 let ((fresh, left), turns) = (self.block.advance(live), self.block.windows.len());
                 let by_turn = &self.block.leaving()[left.start..left.end.min(turns)];
-                let ended = Ended { by_turn, first: left.start, turns };
+                let ended = Ended { by_turn, first: left.start };
                 self.metrics.collect(&ended, live, &mut self.outcomes);
                 if unrecovered.any() {
                     self.outcomes.unrecovered.keep(&[unrecovered], &ended);
@@ -208,6 +215,7 @@ impl<V: Vector> Meter<V> {
     ) -> Result<()> {
         let (job, coins_before) = (batch.job, batch.rng.mark());
         let (mut enabled, mut actors) = (Lanes::none(), 0);
+        rule.decide_together(Turn { misled: batch.misled, live: batch.live, rng: &mut batch.rng });
         for &slot in &self.awake.now {
             let turn = Turn { misled: batch.misled, live: batch.live, rng: &mut batch.rng };
             let trials = rule.decide(slot as usize, turn);
@@ -222,7 +230,8 @@ impl<V: Vector> Meter<V> {
         let is_synchronous = job.scenario.setting.daemon.is_synchronous();
         let at_limit = self.metrics.with_rounds(job.max_rounds);
         let verdict = if batch.misled { None } else { rule.verdict() };
-        let (slips, stalled) = (rule.take_slips(), rule.take_stalled());
+        let slips = rule.take_slips();
+        let stalled = if batch.misled { Lanes::none() } else { rule.stalled() };
         if let Some(is_legitimate) = verdict {
             batch.meet(Stage::Goal, &slips, &[], (rule, &self.block))?;
             batch.live &= !is_legitimate;
@@ -250,7 +259,8 @@ impl<V: Vector> Meter<V> {
         if let (Daemon::Distributed(probability), Some(begins_round)) =
             (job.scenario.setting.daemon, begins_round)
         {
-            let (actors, trials) = (&self.actors[..actors], [batch.live, begins_round]);
+            let trials = [batch.live & !stalled, begins_round & !stalled];
+            let actors = &self.actors[..actors];
             self.daemon.pick(probability, actors, &mut self.acts, trials, &mut batch.rng);
         }
         batch.meet(Stage::Action, &slips, &self.acts, (rule, &self.block))?;
@@ -281,6 +291,9 @@ impl<V: Vector> Meter<V> {
                 }
             }
         }
+        if batch.is_ending && is_synchronous && !batch.misled {
+            self.pass_idle_rounds(rule, batch, acting);
+        }
         if is_synchronous && !moved.any() && coins_before.xor(batch.rng.mark()).is_zero() {
             // Every later round would be this one again.
             batch.give_up(Lanes::all());
@@ -291,9 +304,31 @@ impl<V: Vector> Meter<V> {
         Ok(())
     }
 
+    /// A trial is long mostly because its last node waits for heads. Those rounds need no step.
+    #[inline(always)]
+    fn pass_idle_rounds(
+        &mut self,
+        rule: &mut impl Dynamics<V>,
+        batch: &mut Batch<'_, V>,
+        acted: Lanes<V>,
+    ) {
+        let Some(waiting) = rule.waiting_for_heads() else { return };
+        if self.metrics.may_reach(batch.job.max_rounds.saturating_sub(IDLE_ROUNDS)) {
+            return;
+        }
+        let waiting = (waiting & acted).without_twins();
+        let mut tails = waiting;
+        for _ in 0..IDLE_ROUNDS {
+            tails &= batch.rng.flip_for_singles();
+            self.metrics.add_step(tails, None);
+        }
+        rule.grant_heads(waiting ^ tails);
+    }
+
     /// Returns those of the trials in which some state changed.
     #[inline(always)]
     fn act(&mut self, rule: &mut impl Dynamics<V>, actors: usize, trials: Lanes<V>) -> Lanes<V> {
+        rule.apply_together(&trials, &self.acts);
         let mut any_moved = Lanes::none();
         for &actor in &self.actors[..actors] {
             let slot = actor as usize;

@@ -43,12 +43,17 @@ impl<V: Vector> Metrics<V> {
         (u64::from(rounds) + u64::from(lanes::value_of(self.extra_steps.settled(), lane)), rounds)
     }
 
+    #[inline(always)]
+    pub(super) fn may_reach(&self, rounds: u32) -> bool {
+        self.passes >= rounds.into()
+    }
+
     /// The lanes that have begun this many, if there can be any.
     #[inline(always)]
     pub(super) fn with_rounds(&mut self, rounds: u32) -> Option<Lanes<V>> {
-        match self.passes < rounds.into() {
-            true => None,
-            false => Some(lanes::equal_to(self.rounds.settled(), rounds)),
+        match self.may_reach(rounds) {
+            true => Some(lanes::equal_to(self.rounds.settled(), rounds)),
+            false => None,
         }
     }
 

@@ -1,6 +1,7 @@
 //! The bit-packed engine: one bit for each trial, so one word holds a batch of 1,024 lanes.
 //!
-//! The batch size, the blocks and the order of random words are fixed, so every back end gives the same rows.
+//! The batch size, the blocks and the order of random words are fixed, so every back end gives the
+//! same rows.
 
 mod awake;
 mod block;
@@ -84,8 +85,11 @@ impl Packed {
             plans.compiled.load(scenario, wanted)
         } else {
             plans.loaded = Form::Builtin;
-            plans.builtin.load(scenario, wanted, self.stream)
+            plans.builtin.load(scenario, wanted)
         };
+        if !is_loaded {
+            return false;
+        }
         let can_restart = match scenario.fault {
             Fault::Memory(_) => true,
             // The other lanes wait during a false message, and a daemon's rounds cannot.
@@ -95,7 +99,10 @@ impl Packed {
         self.plans.refills = self.stream >= Stream::SECOND
             && can_restart
             && self.members().is_some_and(|members| members <= MAX_REFILLED_MEMBERS);
-        is_loaded
+        if let Form::Builtin = self.plans.loaded {
+            self.plans.builtin.arrange(scenario.setting.graph.max_degree(), self.plans.refills);
+        }
+        true
     }
 
     /// The nodes that may move in the loaded scenario, if they are known.

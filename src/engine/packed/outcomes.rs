@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::block::Window;
+use super::block::{TURNS, Window};
 use super::counter::Counter;
 use super::lanes::{self, Lanes};
 use super::simd::Vector;
@@ -12,50 +12,28 @@ use crate::engine::{Column, Job, Sink, Tally};
 const FEW_ROUNDS: u32 = 128;
 
 /// A number for each lane and turn.
-pub(super) struct Numbers<V> {
-    /// Bit after bit, each with a plane for every turn.
-    planes: Vec<Lanes<V>>,
-    of_turn: Vec<Lanes<V>>,
-}
+pub(super) struct Numbers<V>([Vec<Lanes<V>>; TURNS]);
 
 /// The lanes whose trial has just ended, in the turns from `first` on.
 pub(super) struct Ended<'a, V> {
     pub(super) by_turn: &'a [Lanes<V>],
     pub(super) first: usize,
-    /// How many turns are kept.
-    pub(super) turns: usize,
 }
 
 impl<V: Vector> Numbers<V> {
     #[inline(always)]
     pub(super) fn keep(&mut self, number: &[Lanes<V>], ended: &Ended<'_, V>) {
-        if self.planes.is_empty() && ended.turns == 1 {
-            for &plane in number {
-                self.planes.push(plane & ended.by_turn[0]);
-            }
+        if number.is_empty() {
             return;
         }
-        if self.planes.len() < number.len() * ended.turns {
-            self.planes.resize(number.len() * ended.turns, Lanes::none());
-        }
-        for (bit, &plane) in number.iter().enumerate() {
-            let kept = &mut self.planes[bit * ended.turns + ended.first..][..ended.by_turn.len()];
-            for (kept, &lanes) in kept.iter_mut().zip(ended.by_turn) {
+        for (kept, &lanes) in self.0[ended.first..].iter_mut().zip(ended.by_turn) {
+            for (kept, &plane) in kept.iter_mut().zip(number) {
                 *kept |= plane & lanes;
             }
+            while let Some(&plane) = number.get(kept.len()) {
+                kept.push(plane & lanes);
+            }
         }
-    }
-
-    #[inline(always)]
-    fn of(&mut self, turn: usize, turns: usize) -> &[Lanes<V>] {
-        if turns == 1 {
-            return &self.planes;
-        }
-        self.of_turn.clear();
-        for of_bit in self.planes.chunks_exact(turns) {
-            self.of_turn.push(of_bit[turn]);
-        }
-        &self.of_turn
     }
 }
 
@@ -76,7 +54,7 @@ pub(super) struct Outcomes<V> {
 impl<V: Vector> Outcomes<V> {
     pub(super) fn new() -> Self {
         let [rounds, extra_steps, moves, has_moved, unrecovered] =
-            [(); 5].map(|()| Numbers { planes: Vec::new(), of_turn: Vec::new() });
+            [(); 5].map(|()| Numbers(Default::default()));
         let (changed, radius) = (Counter::new(), Counter::new());
         let (movers, moved_at_distance) = Default::default();
         Self {
@@ -95,27 +73,29 @@ impl<V: Vector> Outcomes<V> {
     pub(super) fn clear(&mut self) {
         let Self { rounds, extra_steps, moves, has_moved, unrecovered, .. } = self;
         for numbers in [rounds, extra_steps, moves, has_moved, unrecovered] {
-            numbers.planes.clear();
+            numbers.0.iter_mut().for_each(Vec::clear);
         }
         self.movers.clear();
     }
 
     #[inline(always)]
-    pub(super) fn has_moved(&self, slot: usize, turns: usize) -> bool {
-        let mut any = Lanes::none();
-        for &lanes in &self.has_moved.planes[slot * turns..][..turns] {
-            any |= lanes;
+    pub(super) fn has_moved(&self, slot: usize) -> bool {
+        for of_turn in &self.has_moved.0 {
+            if let Some(lanes) = of_turn.get(slot)
+                && lanes.any()
+            {
+                return true;
+            }
         }
-        any.any()
+        false
     }
 
     #[inline(always)]
-    fn count_movers(&mut self, turn: usize, turns: usize) {
+    fn count_movers(&mut self, turn: usize) {
         self.changed.clear();
         self.moved_at_distance.clear();
         for &(slot, distance) in &self.movers {
-            let (has_moved, distance) =
-                (self.has_moved.planes[slot * turns + turn], distance as usize);
+            let (has_moved, distance) = (self.has_moved.0[turn][slot], distance as usize);
             if self.moved_at_distance.len() <= distance {
                 self.moved_at_distance.resize(distance + 1, Lanes::none());
             }
@@ -138,7 +118,7 @@ impl<V: Vector> Outcomes<V> {
             || {
                 for (turn, window) in windows.iter().enumerate() {
                     if !window.trials.is_empty() {
-                        self.add_to(sink, (turn, windows.len()), window, job);
+                        self.add_to(sink, turn, window, job);
                     }
                 }
             },
@@ -146,19 +126,13 @@ impl<V: Vector> Outcomes<V> {
     }
 
     #[inline(always)]
-    fn add_to(
-        &mut self,
-        sink: &mut Sink<'_>,
-        (turn, turns): (usize, usize),
-        window: &Window<V>,
-        job: &Job<'_>,
-    ) {
-        self.count_movers(turn, turns);
-        let (mut rounds, moves) = (self.rounds.of(turn, turns), self.moves.of(turn, turns));
+    fn add_to(&mut self, sink: &mut Sink<'_>, turn: usize, window: &Window<V>, job: &Job<'_>) {
+        self.count_movers(turn);
+        let (mut rounds, moves) = (&self.rounds.0[turn][..], &self.moves.0[turn][..]);
         let (changed, radius) = (self.changed.settled(), self.radius.settled());
         let (extra_steps, tally, wanted) =
-            (self.extra_steps.of(turn, turns), &mut sink.tally, window.lanes);
-        let unrecovered = match self.unrecovered.of(turn, turns) {
+            (&self.extra_steps.0[turn][..], &mut sink.tally, window.lanes);
+        let unrecovered = match &self.unrecovered.0[turn][..] {
             [lanes] => *lanes & wanted,
             _ => Lanes::none(),
         };
@@ -213,8 +187,16 @@ impl<V: Vector> Outcomes<V> {
 fn count_rounds<V: Vector>(tally: &mut Tally, planes: &[Lanes<V>], among: Lanes<V>) {
     let most = lanes::max(planes, among).0;
     if most <= FEW_ROUNDS {
-        for rounds in (0..=most).rev() {
-            tally.count(rounds, (among & lanes::equal_to(planes, rounds)).count());
+        let (low, high) = planes.split_at(planes.len().min(2));
+        let mut ends_in = [Lanes::none(); 4];
+        for (value, lanes) in (0..).zip(&mut ends_in) {
+            *lanes = among & lanes::equal_to(low, value);
+        }
+        for fours in (0..=most / 4).rev() {
+            let has_fours = lanes::equal_to(high, fours);
+            for (rest, &ends_in) in (0..4).zip(&ends_in).rev() {
+                tally.count(4 * fours + rest, (has_fours & ends_in).count());
+            }
         }
     } else {
         let rounds = lanes::values(planes);

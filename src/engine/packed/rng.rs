@@ -49,7 +49,19 @@ impl<V: Vector> LaneRng<V> {
         let mut flips = Lanes::none();
         for part in 0..V::PARTS {
             let mut rng = self.part(part);
-            flips.set_part(part, Lanes([rng.next(), rng.next()]));
+            flips.set_part(part, rng.flip_part());
+            self.set_part(part, rng);
+        }
+        flips
+    }
+
+    /// For lanes [without twins](Lanes::without_twins), at half the cost.
+    #[inline(always)]
+    pub(super) fn flip_for_singles(&mut self) -> Lanes<V> {
+        let mut flips = Lanes::none();
+        for part in 0..V::PARTS {
+            let mut rng = self.part(part);
+            flips.set_part(part, rng.flip_shared());
             self.set_part(part, rng);
         }
         flips
@@ -57,6 +69,11 @@ impl<V: Vector> LaneRng<V> {
 }
 
 impl<V: Register> LaneRng<V> {
+    #[inline(always)]
+    pub(super) fn flip_part(&mut self) -> Lanes<V> {
+        Lanes([self.next(), self.next()])
+    }
+
     /// The same bits in both halves, for lanes [without twins](Lanes::without_twins).
     #[inline(always)]
     pub(super) fn flip_shared(&mut self) -> Lanes<V> {

@@ -18,7 +18,6 @@ pub(crate) fn algorithm() -> Algorithm {
         symmetry: Symmetry::Colors(|graph, node| graph.degree(node) + 1),
         packed_form: Some("acol"),
         is_contained: true,
-        stays_after_blank: Some(is_final),
         ..Traits::PLAIN
     };
     Algorithm::new("acol", traits, |graph| Ok(Acol { highest_color: graph.max_degree() + 1 }))

@@ -5,8 +5,8 @@ use super::super::lanes::{Lanes, deposit, equal_to, less_than, value_of};
 use super::super::rng::LaneRng;
 use super::super::simd::Vector;
 use super::PackedRule;
+use super::drawing::{Colors, Reader};
 use super::region::{Lists, Region};
-use super::rules::{Colors, Standing, Turn};
 
 const MAX_WIDTH: usize = 32;
 /// With more neighbours than this, a draw is settled against the palette before they are asked.
@@ -157,34 +157,6 @@ impl<'a, V: Vector> Binary<'a, V> {
         Lanes::none()
     }
 
-    /// Rejection sampling, so every draw is exactly uniform.
-    #[inline(always)]
-    fn draw(&mut self, turn: Turn<'_, V>, mut pending: Lanes<V>) {
-        let Turn { slot, misled, settled, rng, .. } = turn;
-        let (place, links) = (&self.layout.places[slot], self.region.links(slot, misled));
-        self.attempt[..place.width].fill(Lanes::none());
-        while pending.any() {
-            let mut refused = pending;
-            loop {
-                refused = self.attempt(slot, refused, rng);
-                if links.len() <= MANY_LINKS || !refused.any() {
-                    break;
-                }
-            }
-            write_suffixes(self.attempt, place);
-            for &other in links {
-                let held = self.held_by(other as usize, self.attempt, place.width);
-                refused |= held & settled[other as usize];
-            }
-            pending &= refused;
-        }
-        for (kept, &plane) in
-            self.set_aside[place.first..][..place.width].iter_mut().zip(&*self.attempt)
-        {
-            *kept = plane;
-        }
-    }
-
     /// Sets aside the highest colour that no neighbour has, and returns where the slot has another.
     #[inline(always)]
     pub(super) fn set_aside_highest_free(&mut self, slot: usize, misled: bool) -> Lanes<V> {
@@ -252,26 +224,43 @@ impl<V: Vector> Colors<V> for Binary<'_, V> {
     }
 
     #[inline(always)]
-    fn contest(
-        &mut self,
-        turn: Turn<'_, V>,
-        choose: impl FnOnce(Standing<V>, &mut LaneRng<V>) -> Option<Lanes<V>>,
-    ) -> Lanes<V> {
-        let (slot, has_color) = (turn.slot, self.has_color[turn.slot]);
-        let place = &self.layout.places[slot];
-        let (mut occupied, mut tabu) = (Lanes::none(), Lanes::none());
-        for &other in self.region.links(slot, turn.misled) {
+    fn contested(&mut self, reader: Reader<'_, V>) -> Lanes<V> {
+        let (slot, place) = (reader.slot, &self.layout.places[reader.slot]);
+        let mut contested =
+            !(self.has_color[slot] & less_than(self.number(slot), self.region.slots[slot].limit));
+        for &other in self.region.links(slot, reader.misled) {
             let same = self.held_by(other as usize, &self.planes[place.first..], place.width);
-            occupied |= same;
-            tabu |= same & turn.settled[other as usize];
+            contested |= same & reader.yields_to(other as usize);
         }
-        let in_palette = has_color & less_than(self.number(slot), self.region.slots[slot].limit);
-        let standing =
-            Standing { in_palette, occupied: occupied & has_color, tabu: tabu & has_color };
-        if let Some(trials) = choose(standing, turn.rng) {
-            self.draw(turn, trials);
+        contested
+    }
+
+    /// Rejection sampling, so every draw is exactly uniform.
+    #[inline(always)]
+    fn draw(&mut self, reader: Reader<'_, V>, mut pending: Lanes<V>, rng: &mut LaneRng<V>) {
+        let Reader { slot, misled, is_final } = reader;
+        let (place, links) = (&self.layout.places[slot], self.region.links(slot, misled));
+        self.attempt[..place.width].fill(Lanes::none());
+        while pending.any() {
+            let mut refused = pending;
+            loop {
+                refused = self.attempt(slot, refused, rng);
+                if links.len() <= MANY_LINKS || !refused.any() {
+                    break;
+                }
+            }
+            write_suffixes(self.attempt, place);
+            for &other in links {
+                let held = self.held_by(other as usize, self.attempt, place.width);
+                refused |= held & is_final[other as usize];
+            }
+            pending &= refused;
         }
-        Lanes::none()
+        for (kept, &plane) in
+            self.set_aside[place.first..][..place.width].iter_mut().zip(&*self.attempt)
+        {
+            *kept = plane;
+        }
     }
 
     #[inline(always)]

@@ -12,6 +12,8 @@ pub(crate) const AUTO_ARBITRARY_NODES: u32 = 1 << 17;
 /// ... and, for colourings, up to this average degree: a crowded palette rejects too many draws.
 const AUTO_ARBITRARY_DEGREE: u64 = 64;
 
+pub(super) const NO_COLOR: u32 = u32::MAX;
+
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum PackedRule {
     A1,
@@ -54,13 +56,26 @@ impl PackedRule {
         }
     }
 
-    /// As the scalar rule has it, but without a call for each neighbour.
+    /// As the scalar rule has it, but with no call and no branch for each neighbour.
     #[inline(always)]
+    pub(super) fn color_or_none(self, state: State) -> u32 {
+        let (flag_bits, states_without) = match self {
+            Self::A1 => (0, 1),
+            Self::A2 | Self::A3 => (0, 0),
+            Self::Acol => (1, 1),
+        };
+        (state as u32 >> flag_bits).wrapping_sub(states_without)
+    }
+
     pub(super) fn color(self, state: State) -> Option<u32> {
-        match self {
-            Self::A1 => (state == 1).then_some(0),
-            Self::A2 | Self::A3 => Some(state as u32),
-            Self::Acol => acol::color(state),
+        Some(self.color_or_none(state)).filter(|&color| color != NO_COLOR)
+    }
+
+    /// Of a rule that draws colours.
+    pub(super) fn state(self, color: Option<u32>, is_final: bool) -> State {
+        match self.has_flag() {
+            true => acol::state(color, is_final),
+            false => color.unwrap_or_default().into(),
         }
     }
 

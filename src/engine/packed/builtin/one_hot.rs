@@ -1,14 +1,14 @@
 //! Small palettes: one plane for each colour that a slot can hold. Comparing two slots then costs
 //! one operation for each rank of the palette, and a draw needs no table.
 
-use super::super::draws::{attempt_rank, draw_rank};
+use super::super::draws::draw_rank;
 use super::super::lanes::{Lanes, value_of};
-use super::super::rank_tree::{MAX_RANK_BITS, RankTree, Table, capacity_for, with_capacity};
+use super::super::rank_tree::{MAX_RANK_BITS, RankTree, capacity_for, with_capacity};
 use super::super::rng::LaneRng;
 use super::super::simd::Vector;
+use super::drawing::{Colors, Reader};
 use super::palette::{MAX_PALETTE, Palette};
 use super::region::{Lists, Region};
-use super::rules::{Colors, Standing, Turn};
 
 struct Place {
     /// Its colours' planes start at `first`, by rank. The plane before them stays blank.
@@ -19,8 +19,6 @@ struct Place {
     stray: Option<u32>,
     /// The rank of the colour after the fault, if that is in the palette.
     initial: Option<usize>,
-    /// To fill the stock, in each step.
-    attempts: usize,
 }
 
 impl Place {
@@ -50,16 +48,11 @@ pub(super) struct Layout {
     links: [Lists<Link>; 2],
 }
 
-/// Enough that few trials stall. The more ranks lie past the palette, the more attempts fail.
-fn attempts_for(size: usize) -> usize {
-    if 8 * size > 5 * size.next_power_of_two() { 1 } else { 2 }
-}
-
 /// A neighbour's planes, by the ranks of the slot's own palette.
 #[derive(Clone, Copy)]
-struct Seen<'a, V, const RANKS: usize>(&'a [Lanes<V>; WINDOW], &'a Link);
+struct Seen<'a, V>(&'a [Lanes<V>; WINDOW], &'a Link);
 
-impl<'a, V: Vector, const RANKS: usize> Seen<'a, V, RANKS> {
+impl<'a, V: Vector> Seen<'a, V> {
     #[inline(always)]
     fn new(planes: &'a [Lanes<V>], link: &'a Link) -> Self {
         Self(planes[link.blank..].first_chunk().expect("a window follows the last plane"), link)
@@ -68,18 +61,6 @@ impl<'a, V: Vector, const RANKS: usize> Seen<'a, V, RANKS> {
     #[inline(always)]
     fn plane(self, rank: usize) -> &'a Lanes<V> {
         &self.0[usize::from(self.1.offsets[rank])]
-    }
-}
-
-impl<V: Vector, const RANKS: usize> Table<V> for Seen<'_, V, RANKS> {
-    #[inline(always)]
-    fn entry(self, rank: usize, part: usize) -> Lanes<V::Part> {
-        self.plane(rank).part(part)
-    }
-
-    #[inline(always)]
-    fn ends_before(self, rank: usize, _: usize) -> bool {
-        RANKS <= rank
     }
 }
 
@@ -98,8 +79,8 @@ impl Layout {
             let capacity = capacity_for(palette.size);
             let initial = slot.color.and_then(|color| palette.rank(color));
             let stray = slot.color.filter(|_| initial.is_none());
-            let (first, attempts) = (self.planes + 1, attempts_for(palette.size));
-            self.places.push(Place { palette, first, capacity, stray, initial, attempts });
+            let first = self.planes + 1;
+            self.places.push(Place { palette, first, capacity, stray, initial });
             self.planes += 1 + capacity + usize::from(stray.is_some());
         }
         self.link(region, false);
@@ -107,6 +88,11 @@ impl Layout {
             self.link(region, true);
         }
         true
+    }
+
+    #[inline(always)]
+    fn links_of<V>(&self, reader: Reader<'_, V>) -> &[Link] {
+        self.links[usize::from(reader.misled)].get(reader.slot)
     }
 
     fn link(&mut self, region: &Region, misled: bool) {
@@ -136,9 +122,6 @@ struct SlotWords<V> {
     in_palette: Lanes<V>,
     rank: [Lanes<V>; MAX_RANK_BITS],
     set_aside: [Lanes<V>; MAX_RANK_BITS],
-    /// Where draws may stall, `set_aside` is a stock: a uniform rank, drawn ahead of need. These
-    /// lanes have none.
-    empty: Lanes<V>,
 }
 
 pub(super) struct Storage<V> {
@@ -156,86 +139,59 @@ pub(super) struct OneHot<'a, V> {
     layout: &'a Layout,
     planes: &'a mut [Lanes<V>],
     slots: &'a mut [SlotWords<V>],
-    /// Until the first step has ended.
-    is_unstocked: bool,
 }
 
 impl<'a, V: Vector> OneHot<'a, V> {
     #[inline(always)]
     pub(super) fn new(layout: &'a Layout, storage: &'a mut Storage<V>) -> Self {
         let rank = [Lanes::none(); MAX_RANK_BITS];
-        let [in_palette, empty] = [Lanes::none(); 2];
-        let blank = SlotWords { in_palette, rank, set_aside: rank, empty };
+        let blank = SlotWords { in_palette: Lanes::none(), rank, set_aside: rank };
         let Storage { planes, slots } = storage;
         planes.resize(planes.len().max(layout.planes + WINDOW), Lanes::none());
         if slots.len() < layout.places.len() {
             slots.resize(layout.places.len(), blank);
         }
-        Self { layout, planes, slots, is_unstocked: false }
+        Self { layout, planes, slots }
     }
 
     #[inline(always)]
-    fn contest_ranks<const BITS: usize, const RANKS: usize>(
-        &mut self,
-        turn: Turn<'_, V>,
-        choose: impl FnOnce(Standing<V>, &mut LaneRng<V>) -> Option<Lanes<V>>,
+    fn compare_ranks<const BITS: usize, const RANKS: usize>(
+        &self,
+        reader: Reader<'_, V>,
     ) -> Lanes<V> {
-        let (place, words) = (&self.layout.places[turn.slot], &mut self.slots[turn.slot]);
-        let links = self.layout.links[usize::from(turn.misled)].get(turn.slot);
-        let own = &self.planes[place.first..][..RANKS];
-        let (mut occupied, mut tabu) = (Lanes::none(), Lanes::none());
-        for link in links {
-            let (theirs, mut same) = (Seen::<V, RANKS>::new(self.planes, link), Lanes::none());
+        let own = &self.planes[self.layout.places[reader.slot].first..][..RANKS];
+        let mut contested = !self.slots[reader.slot].in_palette;
+        for link in self.layout.links_of(reader) {
+            let (theirs, mut same) = (Seen::new(self.planes, link), Lanes::none());
             for (rank, &own) in own.iter().enumerate() {
                 same |= own & *theirs.plane(rank);
             }
-            occupied |= same;
-            tabu |= same & turn.settled[link.other];
+            contested |= same & reader.yields_to(link.other);
         }
-        let standing = Standing { in_palette: words.in_palette, occupied, tabu };
-        let Some(asked) = choose(standing, turn.rng) else { return Lanes::none() };
+        contested
+    }
 
-        if !turn.may_stall {
-            let mut refused = [Lanes::none(); RANKS];
-            for (rank, refused) in refused.iter_mut().enumerate().skip(RANKS * 2 / 3) {
-                *refused = Lanes::all_if(rank >= place.palette.size);
-            }
-            for link in links {
-                let theirs = Seen::<V, RANKS>::new(self.planes, link);
-                for (rank, refused) in refused.iter_mut().enumerate() {
-                    *refused |= *theirs.plane(rank) & turn.settled[link.other];
-                }
-            }
-            // A draw scrambles what it finds, so the coins depend on that.
-            words.set_aside[..BITS].copy_from_slice(&words.rank[..BITS]);
-            return draw_rank::<V, BITS>(
-                &mut words.set_aside,
-                &refused,
-                asked,
-                usize::MAX,
-                turn.rng,
-            );
+    #[inline(always)]
+    fn set_rank_aside<const BITS: usize, const RANKS: usize>(
+        &mut self,
+        reader: Reader<'_, V>,
+        trials: Lanes<V>,
+        rng: &mut LaneRng<V>,
+    ) {
+        let (place, words) = (&self.layout.places[reader.slot], &mut self.slots[reader.slot]);
+        let mut refused = [Lanes::none(); RANKS];
+        for (rank, refused) in refused.iter_mut().enumerate().skip(RANKS * 2 / 3) {
+            *refused = Lanes::all_if(rank >= place.palette.size);
         }
-
-        for _ in 0..place.attempts << u8::from(self.is_unstocked) {
-            let size = place.palette.size as u32;
-            words.empty =
-                attempt_rank::<V, BITS>(&mut words.set_aside, size, words.empty, turn.rng);
-        }
-        let mut failed = words.empty;
-        for link in links {
-            let theirs = Seen::<V, RANKS>::new(self.planes, link);
-            for part in 0..V::PARTS {
-                let mut rank = RankTree::new(part);
-                for (bit, kept) in rank.bits[..BITS].iter_mut().zip(&words.set_aside) {
-                    *bit = kept.part(part);
-                }
-                let is_tabu = rank.look_up(theirs) & turn.settled[link.other].part(part);
-                failed.set_part(part, failed.part(part) | is_tabu);
+        for link in self.layout.links_of(reader) {
+            let theirs = Seen::new(self.planes, link);
+            for (rank, refused) in refused.iter_mut().enumerate() {
+                *refused |= *theirs.plane(rank) & reader.is_final[link.other];
             }
         }
-        words.empty |= asked & failed;
-        asked & failed
+        // A draw scrambles what it finds, so the coins depend on that.
+        words.set_aside[..BITS].copy_from_slice(&words.rank[..BITS]);
+        draw_rank::<V, BITS>(&mut words.set_aside, &refused, trials, usize::MAX, rng);
     }
 
     #[inline(always)]
@@ -249,8 +205,6 @@ impl<'a, V: Vector> OneHot<'a, V> {
         let (planes, has_color) =
             (&mut self.planes[place.first..][..RANKS], words.in_palette & !dropped | drawn);
         let mut moved = has_color ^ std::mem::replace(&mut words.in_palette, has_color);
-        words.empty |= drawn;
-        self.is_unstocked = false;
         for part in 0..V::PARTS {
             let (mut rank, mut differs) = (RankTree::new(part), moved.part(part));
             for bit in 0..BITS {
@@ -274,14 +228,9 @@ impl<'a, V: Vector> OneHot<'a, V> {
 impl<V: Vector> Colors<V> for OneHot<'_, V> {
     #[inline(always)]
     fn reset(&mut self, _: &mut LaneRng<V>) {
-        for (place, words) in self.layout.places.iter().zip(&mut *self.slots) {
+        for place in &self.layout.places {
             self.planes[place.first - 1] = Lanes::none();
-            for plane in &mut words.set_aside {
-                *plane = Lanes::none();
-            }
-            words.empty = Lanes::all();
         }
-        self.is_unstocked = true;
         self.restart(Lanes::all());
     }
 
@@ -306,17 +255,14 @@ impl<V: Vector> Colors<V> for OneHot<'_, V> {
     }
 
     #[inline(always)]
-    fn contest(
-        &mut self,
-        turn: Turn<'_, V>,
-        choose: impl FnOnce(Standing<V>, &mut LaneRng<V>) -> Option<Lanes<V>>,
-    ) -> Lanes<V> {
-        with_capacity!(self.layout.places[turn.slot].capacity, self.contest_ranks(turn, choose))
+    fn contested(&mut self, reader: Reader<'_, V>) -> Lanes<V> {
+        with_capacity!(self.layout.places[reader.slot].capacity, self.compare_ranks(reader))
     }
 
     #[inline(always)]
-    fn discard(&mut self, slot: usize, trials: Lanes<V>) {
-        self.slots[slot].empty |= trials;
+    fn draw(&mut self, reader: Reader<'_, V>, trials: Lanes<V>, rng: &mut LaneRng<V>) {
+        let capacity = self.layout.places[reader.slot].capacity;
+        with_capacity!(capacity, self.set_rank_aside(reader, trials, rng))
     }
 
     #[inline(always)]

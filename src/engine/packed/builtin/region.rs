@@ -6,8 +6,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::super::lanes::set_bits;
 use super::PackedRule;
+use super::form::NO_COLOR;
+use super::palette::ColorSet;
 use crate::graph::Node;
 use crate::model::{Distances, Fault, Scenario, Setting, State, View};
 
@@ -39,8 +40,8 @@ impl<T> Lists<T> {
         self.close();
     }
 
-    pub(super) fn len(&self) -> usize {
-        self.ends.len() - 1
+    fn get_mut(&mut self, index: usize) -> &mut [T] {
+        &mut self.items[self.ends[index]..self.ends[index + 1]]
     }
 
     #[inline(always)]
@@ -69,6 +70,8 @@ pub(super) struct Region {
     links: [Lists<u32>; 2],
     /// The colours, ascending, that each member never draws because a still neighbour holds them.
     pub(super) shunned: Lists<u32>,
+    /// With a site: the colours of each member's neighbours before the fault.
+    around: Lists<u32>,
     slot_of: FxHashMap<Node, u32>,
     scratch: (Vec<u32>, Vec<State>),
 }
@@ -107,7 +110,7 @@ impl Region {
         if let Fault::Message { from, state, .. } = scenario.fault {
             self.slots.push(Slot { limit: 0, ..new_slot(rule, scenario.setting, from, state) });
         }
-        self.link(rule, scenario);
+        self.link(scenario);
         true
     }
 
@@ -119,27 +122,40 @@ impl Region {
             let state = if in_memory { false_state } else { scenario.state_before_fault(node) };
             self.join(new_slot(rule, setting, node, state));
         }
-        let mut distances = None;
-        let mut next = 0;
+        self.around.clear();
+        let (mut distances, mut next) = (None, 0);
         while let Some(&member) = self.slots.get(next) {
+            let (neighbors, first) = (graph.neighbors(member.node), self.around.items.len());
+            let color_of = |state| rule.color_or_none(state);
+            if scenario.repairs.is_empty() {
+                let states = setting.start.states();
+                self.around
+                    .push_list(neighbors.iter().map(|&node| color_of(states[node as usize])));
+            } else {
+                let states = neighbors.iter().map(|&node| scenario.state_before_fault(node));
+                self.around.push_list(states.map(color_of));
+            }
+            let own = member.color.unwrap_or(NO_COLOR);
             let sent = match *fault {
-                Fault::Message { from, state, .. } if from == member.node => rule.color(state),
-                _ => None,
+                Fault::Message { from, state, .. } if from == member.node => color_of(state),
+                _ => own,
             };
-            for &node in graph.neighbors(member.node) {
-                let state = scenario.state_before_fault(node);
-                let meets_its_color = rule.color(state).is_some_and(|color| {
-                    member.color == Some(color)
-                        || sent == Some(color) && fault.message(member.node, node).is_some()
-                });
-                if (meets_its_color || rule.leans_on_neighbors())
-                    && !self.slot_of.contains_key(&node)
-                    && (meets_its_color || self.moves_without_members(scenario, node))
+            let (mut index, leans) = (0, rule.leans_on_neighbors());
+            let may_join = |&color: &u32| leans | (color == own) | (color == sent);
+            while let Some(skipped) = self.around.items[first + index..].iter().position(may_join) {
+                index += skipped + 1;
+                let (node, color) = (neighbors[index - 1], self.around.items[first + index - 1]);
+                let meets_its_color = color != NO_COLOR
+                    && (color == own
+                        || color == sent && fault.message(member.node, node).is_some());
+                if !self.slot_of.contains_key(&node)
+                    && (meets_its_color || leans && self.moves_without_members(scenario, node))
                 {
                     let distance = match member.distance {
                         0 => 1,
                         _ => distances.get_or_insert_with(|| Distances::new(fault)).to(graph, node),
                     };
+                    let state = scenario.state_before_fault(node);
                     self.join(Slot { distance, ..new_slot(rule, setting, node, state) });
                 }
             }
@@ -174,47 +190,35 @@ impl Region {
         automaton.is_enabled(&view).unwrap_or(true)
     }
 
-    fn link(&mut self, rule: PackedRule, scenario: &Scenario<'_>) {
+    fn link(&mut self, scenario: &Scenario<'_>) {
         let graph = scenario.setting.graph;
         let (has_ghost, ghost) = (self.has_ghost(), self.members as u32);
-        let ([links, misled_links], (colors, _)) = (&mut self.links, &mut self.scratch);
+        let [links, misled_links] = &mut self.links;
         [&mut *links, misled_links, &mut self.shunned].into_iter().for_each(Lists::clear);
         // Few neighbours are members, and the low bits of their ids rule most of the others out.
-        let hints = self.slots.iter().fold(0u128, |hints, slot| hints | 1 << (slot.node % 128));
+        let hints = self.slots.iter().fold(0u64, |hints, slot| hints | 1 << (slot.node % 64));
         for (index, member) in self.slots[..self.members].iter().enumerate() {
-            let (limit, mut held) = (member.limit, [0u64; 8]);
-            let fits_bits = limit < 64 * held.len() as u32;
-            colors.clear();
-            for &node in graph.neighbors(member.node) {
-                let slot = match hints >> (node % 128) & 1 {
-                    _ if !scenario.fault.has_site() => Some(&node),
-                    0 => None,
-                    _ => self.slot_of.get(&node),
-                };
-                if let Some(&slot) = slot {
-                    links.push(slot);
-                    continue;
+            let neighbors = graph.neighbors(member.node);
+            if scenario.fault.has_site() {
+                let colors = self.around.get_mut(index);
+                for (node, color) in neighbors.iter().zip(&mut *colors) {
+                    if hints >> (node % 64) & 1 == 1
+                        && let Some(&slot) = self.slot_of.get(node)
+                    {
+                        links.push(slot);
+                        *color = NO_COLOR;
+                    }
                 }
-                // The limit stands for every colour that the member cannot draw anyway.
-                let color =
-                    rule.color(scenario.state_before_fault(node)).unwrap_or(limit).min(limit);
-                match fits_bits {
-                    true => held[color as usize / 64 % held.len()] |= 1 << (color % 64),
-                    false => colors.push(color),
+                links.close();
+                match member.limit {
+                    ..64 => push_set::<1>(&mut self.shunned, colors, member.limit),
+                    64..512 => push_set::<8>(&mut self.shunned, colors, member.limit),
+                    _ => push_sorted(&mut self.shunned, colors, member.limit),
                 }
-            }
-            links.close();
-            if fits_bits {
-                held[limit as usize / 64] &= !(1 << (limit % 64));
-                for (first, &word) in (0..limit).step_by(64).zip(&held) {
-                    set_bits(word).for_each(|bit| self.shunned.push(first + bit));
-                }
-                self.shunned.close();
             } else {
-                colors.sort_unstable();
-                colors.dedup();
-                self.shunned.push_list(colors.iter().copied().filter(|&color| color < limit));
+                links.push_list(neighbors.iter().copied());
             }
+            self.shunned.close();
             if has_ghost {
                 let message =
                     |slot| scenario.fault.message(self.slots[slot as usize].node, member.node);
@@ -224,6 +228,19 @@ impl Region {
         }
         self.shunned.close();
     }
+}
+
+/// Adds each of `colors` below `limit` once, ascending. The set must have room for the limit too.
+fn push_set<const WORDS: usize>(list: &mut Lists<u32>, colors: &[u32], limit: u32) {
+    let held = ColorSet::<WORDS>::of(colors.iter().map(|&color| color.min(limit)));
+    (held & ColorSet::below(limit)).for_each(|color| list.push(color));
+}
+
+/// The same for any limit.
+fn push_sorted(list: &mut Lists<u32>, colors: &mut [u32], limit: u32) {
+    colors.sort_unstable_by(Ord::cmp);
+    let distinct = colors.chunk_by(u32::eq).map(|same| same[0]);
+    distinct.take_while(|&color| color < limit).for_each(|color| list.push(color));
 }
 
 fn new_slot(rule: PackedRule, setting: Setting<'_>, node: Node, state: State) -> Slot {

@@ -2,7 +2,7 @@
 
 use super::super::compiler::Shape;
 use super::super::compiler::program::{Operand, Program};
-use super::super::dynamics::{Dynamics, Slip, Stage, Turn};
+use super::super::dynamics::{Dynamics, Slip, Slots, Stage, Turn};
 use super::super::lanes::Lanes;
 use super::super::meter::Meter;
 use super::super::rng::LaneRng;
@@ -207,7 +207,9 @@ impl<V: Vector> Dynamics<V> for Running<'_, V> {
         let is_set = |plane: usize| self.storage.planes[member.planes.start + plane].has(trial);
         member.shape.state(self.machine, neighbors, is_set)
     }
+}
 
+impl<V> Slots for Running<'_, V> {
     #[inline(always)]
     fn slots(&self) -> usize {
         self.plan.cast.members.len()
