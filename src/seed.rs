@@ -77,8 +77,18 @@ impl Rng {
     }
 
     /// Uniform in `0..bound`, with a relative bias under 2^-32.
+    #[inline]
     pub(crate) fn below(&mut self, bound: u32) -> u32 {
         ((u128::from(self.0.next_u64()) * u128::from(bound)) >> 64) as u32
+    }
+
+    /// `below` if it is `wanted`, and else 0 with nothing drawn, for where a branch would often be wrong.
+    #[inline]
+    pub(crate) fn below_if(&mut self, wanted: bool, bound: u32) -> u32 {
+        let mut after = self.clone();
+        let drawn = after.below(bound);
+        *self = std::hint::select_unpredictable(wanted, after, self.clone());
+        drawn * u32::from(wanted)
     }
 
     /// Like `below`, and with the same coins where that takes the bound.

@@ -19,29 +19,47 @@ impl Run {
     }
 }
 
-/// Counts take one byte each until one of them needs more.
-#[derive(Debug, Clone, PartialEq, Eq)]
+/// Counts, in the first of these forms that holds them.
+#[derive(Debug, Clone)]
 pub(crate) enum Column {
+    /// Each with the row at which it ends.
+    Runs(Vec<(u8, usize)>),
     Bytes(Vec<u8>),
     Wide(Vec<i64>),
 }
 
 impl Default for Column {
     fn default() -> Self {
-        Self::Bytes(Vec::new())
+        Self::Runs(Vec::new())
+    }
+}
+
+impl PartialEq for Column {
+    fn eq(&self, other: &Self) -> bool {
+        self.to_vec() == other.to_vec()
     }
 }
 
 impl Column {
     pub(crate) fn len(&self) -> usize {
         match self {
+            Self::Runs(runs) => runs.last().map_or(0, |run| run.1),
             Self::Bytes(values) => values.len(),
             Self::Wide(values) => values.len(),
         }
     }
 
+    pub(super) fn to_vec(&self) -> Vec<i64> {
+        match self {
+            Self::Runs(runs) => expanded(runs).into_iter().map(i64::from).collect(),
+            Self::Bytes(values) => values.iter().copied().map(i64::from).collect(),
+            Self::Wide(values) => values.clone(),
+        }
+    }
+
     pub(super) fn extend(&mut self, bytes: &[u8]) {
         match self {
+            Self::Runs(runs) => *self = Self::Bytes([&expanded(runs), bytes].concat()),
             Self::Bytes(values) => values.extend_from_slice(bytes),
             Self::Wide(values) => values.extend(bytes.iter().copied().map(i64::from)),
         }
@@ -49,6 +67,14 @@ impl Column {
 
     pub(super) fn repeat(&mut self, byte: u8, times: usize) {
         match self {
+            Self::Runs(runs) => match runs.last_mut() {
+                Some(last) if last.0 == byte => last.1 += times,
+                last if times >= SHORTEST_RUN => {
+                    let end = last.map_or(0, |last| last.1) + times;
+                    runs.push((byte, end));
+                }
+                _ => self.extend(&[byte; SHORTEST_RUN][..times]),
+            },
             Self::Bytes(values) => values.resize(values.len() + times, byte),
             Self::Wide(values) => values.resize(values.len() + times, byte.into()),
         }
@@ -56,24 +82,32 @@ impl Column {
 
     pub(super) fn push(&mut self, value: u64) {
         match (&mut *self, u8::try_from(value)) {
-            (Self::Bytes(values), Ok(byte)) => values.push(byte),
-            (Self::Bytes(values), Err(_)) => {
-                let earlier = values.iter().copied().map(i64::from);
-                *self = Self::Wide(earlier.chain([value as i64]).collect());
-            }
             (Self::Wide(values), _) => values.push(value as i64),
+            (Self::Bytes(values), Ok(byte)) => values.push(byte),
+            (Self::Runs(_), Ok(byte)) => self.extend(&[byte]),
+            (_, Err(_)) => *self = Self::Wide([self.to_vec(), vec![value as i64]].concat()),
         }
     }
 
+    /// Bytes stay, with their room: the next rows are likely to be alike.
     fn clear(&mut self) {
         match self {
             Self::Bytes(values) => values.clear(),
-            Self::Wide(_) => *self = Self::default(),
+            _ => *self = Self::default(),
         }
     }
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+/// A shorter one takes more room than its bytes.
+const SHORTEST_RUN: usize = 16;
+
+fn expanded(runs: &[(u8, usize)]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    runs.iter().for_each(|&(byte, end)| bytes.resize(end, byte));
+    bytes
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Rows {
     pub(crate) runs: Vec<Run>,
     pub(crate) rounds: Column,

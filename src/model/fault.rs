@@ -108,11 +108,13 @@ impl FaultSpec<'_> {
     }
 
     /// Some faults need a neighbour, and `uniform` a second state.
+    #[inline]
     pub(crate) fn can_hit(self, automaton: &Automaton, graph: &Graph, node: Node) -> bool {
         let needs_neighbor = match self.value {
             Value::Uniform if automaton.domain_size(graph.neighbors(node)) == 1 => return false,
             Value::Conflict => automaton.traits.conflict == Conflict::WithNeighbor,
-            value => *value == Value::Adversarial,
+            Value::Adversarial => true,
+            Value::Uniform | Value::Given { .. } => false,
         };
         graph.degree(node) > 0 || !needs_neighbor && self.kind != FaultKind::Unicast
     }

@@ -38,7 +38,6 @@ impl FreeColors {
         Self::Many { limit, taken }
     }
 
-    #[inline]
     fn len(&self) -> u32 {
         match self {
             Self::Few(free) => free.count_ones(),
@@ -47,7 +46,6 @@ impl FreeColors {
         }
     }
 
-    #[inline]
     fn nth(&self, mut rank: u32) -> u32 {
         match self {
             Self::Several(free) => {
@@ -73,27 +71,26 @@ impl FreeColors {
         }
     }
 
-    #[inline]
-    pub(crate) fn uniform(&self, coins: &mut Coins<'_>) -> u32 {
+    pub(super) fn uniform(&self, coins: &mut Coins<'_>) -> u32 {
         self.nth(coins.below(self.len()))
     }
 }
 
 /// The place of the set bit that has `rank` others below it. A loop's end would often be mispredicted.
 #[inline]
-fn nth_bit(word: u64, rank: u32) -> u32 {
+pub(crate) fn nth_bit(word: u64, rank: u32) -> u32 {
     const ONES: u64 = 0x0101_0101_0101_0101;
-    // Of eight running counts, one in each byte: how many do not exceed `rank`.
-    let passed = |counts: u64, rank: u64| {
-        (((rank * ONES | ONES << 7) - counts) >> 7 & ONES).wrapping_mul(ONES) >> 56
-    };
-    let pairs = word - (word >> 1 & 0x55 * ONES);
-    let fours = (pairs & 0x33 * ONES) + (pairs >> 2 & 0x33 * ONES);
-    let up_to_byte = (fours + (fours >> 4) & 0x0f * ONES).wrapping_mul(ONES);
+    let running_sums = |bytes: u64| bytes.wrapping_mul(ONES);
+    // How many of eight such sums do not exceed `rank`.
+    let passed =
+        |sums: u64, rank: u64| running_sums((((rank | 0x80) * ONES) - sums) >> 7 & ONES) >> 56;
+    let pairs = word - ((word >> 1) & (0x55 * ONES));
+    let fours = (pairs & (0x33 * ONES)) + ((pairs >> 2) & (0x33 * ONES));
+    let up_to_byte = running_sums((fours + (fours >> 4)) & (0x0f * ONES));
     let first = 8 * passed(up_to_byte, rank.into());
     let rank = u64::from(rank) - (up_to_byte << 8 >> first & 0xff);
-    let spread = (word >> first & 0xff) * ONES & 0x8040_2010_0804_0201;
-    let up_to_bit = (spread + 0x7f * ONES >> 7 & ONES).wrapping_mul(ONES);
+    let bit_by_byte = ((word >> first & 0xff) * ONES) & 0x8040_2010_0804_0201;
+    let up_to_bit = running_sums((bit_by_byte + 0x7f * ONES) >> 7 & ONES);
     (first + passed(up_to_bit, rank)) as u32
 }
 

@@ -3,14 +3,12 @@
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use arrow_array::RecordBatch;
-
 use super::queue::{Job, Queue};
 use super::shared::Shared;
 use crate::engine::{Rows, Simulator};
 use crate::error::Result;
 use crate::experiment::Keep;
-use crate::store::{Census, RowGroup, ScenarioRow, Tallies, TallyRow, scenario_table};
+use crate::store::{Census, Frame, RowGroup, ScenarioRow, Tallies, TallyRow, scenario_table};
 
 /// How long a stretch should take: short enough to end all threads together, long enough that the
 /// queue costs nothing.
@@ -30,7 +28,7 @@ pub(super) struct Held {
     rows: Rows,
     row_groups: Vec<RowGroup>,
     tallies: Tallies,
-    scenarios: Vec<RecordBatch>,
+    scenarios: Frame,
     split: Vec<u64>,
     census: Census,
 }
@@ -40,7 +38,6 @@ impl Held {
         self.rows.len() >= RowGroup::ROWS
             || self.row_groups.len() >= MAX_HELD_ROW_GROUPS
             || self.tallies.weight() >= MAX_HELD_TALLIES
-            || self.scenarios.len() >= 256
     }
 
     pub(super) fn is_due(&self) -> bool {
@@ -60,11 +57,10 @@ impl Held {
             return Ok(());
         }
         self.encode_rows()?;
-        let scenarios = scenario_table::join(std::mem::take(&mut self.scenarios))?;
         shared.add(|draft| {
             draft.census.add_all(&std::mem::take(&mut self.census));
             draft.tallies.take_from(&mut self.tallies);
-            draft.scenarios.extend(scenarios);
+            draft.scenarios.append(std::mem::take(&mut self.scenarios));
             draft.split.append(&mut self.split);
             self.row_groups.drain(..).try_for_each(|rows| draft.add_trials(shared.store, rows))
         })
@@ -78,7 +74,7 @@ pub(super) struct Worker {
     lengths: rustc_hash::FxHashMap<u64, u64>,
 }
 
-/// Scenarios of one job, gathered over its stretches: a batch of a few rows costs as much as many.
+/// Scenarios of one job, gathered over its stretches: describing a few costs as much as many.
 #[derive(Default)]
 struct Described<'a> {
     job: Option<&'a Job<'a>>,
@@ -88,7 +84,7 @@ struct Described<'a> {
 impl Described<'_> {
     fn move_into(&mut self, held: &mut Held) {
         if let Some(job) = self.job.filter(|_| !self.rows.is_empty()) {
-            held.scenarios.push(scenario_table::to_batch(&job.scenarios, job.line.id, &self.rows));
+            scenario_table::describe(&mut held.scenarios, &job.scenarios, job.line.id, &self.rows);
             let split =
                 job.line.split_scenarios(&job.positions()).map(|index| job.scenarios.id(index));
             held.split.extend(split.filter(|&id| self.rows.iter().any(|row| row.id() == id)));

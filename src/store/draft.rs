@@ -2,11 +2,9 @@
 
 use std::fs::File;
 
-use arrow_array::RecordBatch;
-
 use super::receipt::Census;
 use super::tables::TableWriter;
-use super::{RowGroup, Store, TallyRow, tables};
+use super::{Frame, RowGroup, Store, TallyRow, tables};
 use crate::error::Result;
 
 /// A draft is full at this many bytes of trials, or this many rows of the other tables. Its footer
@@ -19,7 +17,7 @@ pub(crate) struct Draft {
     pub(crate) census: Census,
     pub(crate) tallies: Tallies,
     /// A row for each scenario of `tallies`. The commit drops those that the folder has.
-    pub(crate) scenarios: Vec<RecordBatch>,
+    pub(crate) scenarios: Frame,
     /// The scenarios that other shards have a share of.
     pub(crate) split: Vec<u64>,
     pub(super) trials: Option<TableWriter>,

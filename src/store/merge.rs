@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use arrow_array::RecordBatch;
 use parquet::file::reader::Length;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -110,9 +109,9 @@ impl<'a> Merger<'a> {
         let ids: FxHashSet<u64> = draft.tallies.rows().iter().map(|row| row.scenario).collect();
         let files: FxHashMap<_, _> =
             ids.iter().map(|id| self.homes[id].1).map(|f| (f.as_ptr(), f)).collect();
-        let described =
-            files.into_values().map(|file| scenarios::read_rows(file, |id| ids.contains(&id)));
-        draft.scenarios = described.collect::<Result<Vec<Vec<RecordBatch>>>>()?.concat();
+        for file in files.into_values() {
+            draft.scenarios.append(scenarios::read_rows(file, |id| ids.contains(&id))?);
+        }
         if draft.is_empty() || self.store.commit(draft)? {
             return Ok(());
         }

@@ -38,6 +38,7 @@ pub(crate) use merge::merge;
 pub(crate) use receipt::{Census, Damage, InstanceId, Shard};
 pub(crate) use recovery::stored_stream;
 pub(crate) use results::Results;
+pub(crate) use tables::Frame;
 pub(crate) use tables::histograms::TallyRow;
 pub(crate) use tables::scenarios::{self as scenario_table, ScenarioRow};
 pub(crate) use tables::trials::{RowGroup, find_trial};

@@ -82,7 +82,8 @@ impl Owner {
 
     pub(super) fn stage_bytes(&self, content: &[u8]) -> Result<StagedFile> {
         let mut file = self.stage()?;
-        file.write_all(content).map_err(|error| Error::unwritable(file.path(), error))?;
+        let written = file.write_all(content).and_then(|()| file.flush());
+        written.map_err(|error| Error::unwritable(file.path(), error))?;
         Ok(file)
     }
 

@@ -1,7 +1,7 @@
 //! Files that are still being written. They lie outside the tables, where no reader meets them.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use xxhash_rust::xxh3::Xxh3;
@@ -10,10 +10,13 @@ use super::disk;
 use super::receipt::Checksum;
 use crate::error::{Error, Result};
 
+/// The system takes half the time for writes of this size that it takes for those of the Parquet crate.
+const WRITE_BYTES: usize = 256 << 10;
+
 /// Sums up what is written to it, and is deleted unless it is kept.
 pub(super) struct StagedFile {
     path: PathBuf,
-    file: File,
+    file: BufWriter<File>,
     hasher: Box<Xxh3>,
     bytes: u64,
     is_kept: bool,
@@ -22,6 +25,7 @@ pub(super) struct StagedFile {
 impl StagedFile {
     pub(super) fn create(path: PathBuf) -> Result<Self> {
         let file = File::create_new(&path).map_err(|error| Error::unwritable(&path, error))?;
+        let file = BufWriter::with_capacity(WRITE_BYTES, file);
         Ok(Self { path, file, hasher: Box::new(Xxh3::new()), bytes: 0, is_kept: false })
     }
 
@@ -34,12 +38,13 @@ impl StagedFile {
     }
 
     pub(super) fn handle(&self) -> io::Result<File> {
-        self.file.try_clone()
+        self.file.get_ref().try_clone()
     }
 
     /// Waits until the content is on the disk.
-    pub(super) fn seal(&self) -> Result<Checksum> {
-        disk::sync(&self.file).map_err(|error| Error::unwritable(&self.path, error))?;
+    pub(super) fn seal(&mut self) -> Result<Checksum> {
+        let synced = self.flush().and_then(|()| disk::sync(self.file.get_ref()));
+        synced.map_err(|error| Error::unwritable(&self.path, error))?;
         Ok(Checksum::new(self.bytes, self.hasher.digest()))
     }
 
@@ -63,7 +68,7 @@ impl Write for StagedFile {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+        self.file.flush()
     }
 }
 

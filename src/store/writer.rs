@@ -6,8 +6,6 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, RwLock, RwLockReadGuard};
 
-use arrow_array::RecordBatch;
-
 use super::bid::{Bidder, Stake};
 use super::commit::move_in;
 use super::folder::{Folder, PartId, STAGING, Table};
@@ -18,7 +16,7 @@ use super::receipt::{Census, Damage, Receipt, Shard};
 use super::recovery::{combined, prepare, set_aside};
 use super::staging::StagedFile;
 use super::tables::{TableWriter, histograms, scenarios};
-use super::{Draft, frozen};
+use super::{Draft, Frame, frozen};
 use crate::error::Result;
 use crate::experiment::Experiment;
 
@@ -168,7 +166,7 @@ impl Store {
         &self,
         part: &mut NewPart<'_>,
         trials: &[(u64, Range<u64>)],
-        rows: &[RecordBatch],
+        rows: &Frame,
         split: &[u64],
     ) -> Result<Option<Vec<u64>>> {
         let are_trials_new = || {

@@ -3,89 +3,127 @@
 //! No node reads its neighbours: one that takes a colour tells them. The nodes flip their coins in the
 //! order of the frontier engine, so the start is the very same.
 
-use super::node_set::NodeSet;
+use super::node_set::lists_by_id;
 use crate::error::Result;
 use crate::graph::{Graph, Node};
 use crate::model::builtin::acol;
-use crate::model::{Automaton, Coins, FreeColors, State, View};
+use crate::model::{Automaton, Coins, State, View, nth_bit};
 use crate::seed::Rng;
 
 /// The packed form that this belongs to.
 pub(super) const FORM: &str = "acol";
 
-/// The colours below 64 that a node's neighbours hold: for good, and for this round.
+/// What a node has heard from its neighbours.
 #[derive(Clone, Copy, Default)]
-struct Told([u64; 2]);
+struct Heard {
+    /// The colours below 64 that they hold for good, and for this round.
+    colors: [u64; 2],
+    /// The last round in which it was woken.
+    round: u32,
+}
 
 pub(super) fn states(graph: &Graph, automaton: &Automaton, rng: &mut Rng) -> Result<Vec<State>> {
     let nodes = graph.node_count() as usize;
-    let (mut states, mut told) =
-        (vec![acol::state(None, false); nodes], vec![Told::default(); nodes]);
-    let (mut open, mut next) = (Vec::from_iter(graph.nodes()), NodeSet::default());
-    let (mut decided, mut buffer) = (Vec::new(), Vec::new());
-    next.resize(nodes);
-    // After the blank configuration, a final node stays as it is.
+    let (mut states, mut heard) =
+        (vec![acol::state(None, false); nodes], vec![Heard::default(); nodes]);
+    // After the blank configuration a final node stays as it is, so only the others are open.
+    let (mut open, mut round) = (Vec::from_iter(graph.nodes()), 0);
+    let (mut decided, mut woken, mut buffer) = (Vec::new(), Vec::new(), Vec::new());
     while !open.is_empty() {
+        round += 1;
         decided.clear();
         for &node in &open {
             let (state, degree) = (states[node as usize], graph.degree(node));
-            let coins = &mut Coins::sampled(rng);
-            decided.push(if degree < 63 {
-                step(state, degree, &mut told[node as usize], coins)
+            let next = if degree < 63 {
+                step(state, degree, &mut heard[node as usize], rng)
             } else {
-                let read = |other| states[other as usize];
-                automaton.next(&View::of(graph, node, state, read, &mut buffer), coins)?
-            });
-        }
-
-        let is_by_id = next.lists_by_id(decided.iter().filter(|&&to| !acol::is_final(to)).count());
-        if !is_by_id {
-            let moves = || {
-                open.iter().zip(&decided).map(|(&node, &to)| (node, states[node as usize] != to))
+                let view =
+                    View::of(graph, node, state, |other| states[other as usize], &mut buffer);
+                automaton.next(&view, &mut Coins::sampled(rng))?
             };
-            moves().filter(|it| !it.1).for_each(|(node, _)| next.insert(node));
-            moves().filter(|it| it.1).for_each(|(node, _)| next.insert_with_neighbors(graph, node));
+            decided.push((node, next, next != state));
         }
-        for (&node, &to) in open.iter().zip(&decided) {
-            states[node as usize] = to;
-            tell(graph.neighbors(node), to, &mut told);
+        decided.iter().for_each(|&(node, next, _)| states[node as usize] = next);
+        let is_open = |&node: &Node| !acol::is_final(states[node as usize]);
+
+        keep(&mut open, is_open);
+        if lists_by_id(open.len(), nodes) {
+            keep(&mut decided, |&(_, next, _)| acol::color(next).is_some());
+            for &(node, next, _) in &decided {
+                let (which, color) = news(next);
+                let others = graph.neighbors(node).iter();
+                others.for_each(|&other| heard[other as usize].colors[which] |= color);
+            }
+            continue;
         }
-        if !is_by_id {
-            next.drain_into(&mut open);
+        woken.resize(nodes + 1, 0);
+        let count = tell_and_wake(graph, &mut decided, round, &mut heard, &mut woken);
+        woken[..count].clone_into(&mut open);
+        keep(&mut open, is_open);
+        if lists_by_id(count, nodes) {
+            open.sort_unstable_by(Ord::cmp);
         }
-        keep_open(&mut open, &states);
     }
     Ok(states)
 }
 
+/// Without a branch: each would be wrong half of the time.
 #[inline]
-fn step(state: State, degree: u32, Told([tabu, held]): &mut Told, coins: &mut Coins<'_>) -> State {
-    let occupied = *tabu | std::mem::take(held);
-    match acol::color(state) {
-        Some(color) if occupied >> color & 1 == 0 => acol::state(Some(color), true),
-        _ => {
-            let free = FreeColors::Few(((2 << degree) - 1) & !*tabu);
-            acol::state(coins.flip().then(|| free.uniform(coins)), false)
+fn step(state: State, degree: u32, heard: &mut Heard, rng: &mut Rng) -> State {
+    let [tabu, held] = heard.colors;
+    heard.colors[1] = 0;
+    let (free, keeps) = (((2 << degree) - 1) & !tabu, news(state).1 & !(tabu | held) != 0);
+    let draws = rng.below_if(!keeps, 2) == 1;
+    let color = nth_bit(free, rng.below_if(draws, free.count_ones()));
+    let drawn = std::hint::select_unpredictable(draws, Some(color), None);
+    std::hint::select_unpredictable(keeps, state | 1, acol::state(drawn, false))
+}
+
+/// Which of a neighbour's colours a state adds to, and what.
+#[inline]
+fn news(state: State) -> (usize, u64) {
+    let color = 1u64.unbounded_shl((state as u32 >> 1).wrapping_sub(1));
+    (usize::from(!acol::is_final(state)), color)
+}
+
+/// Lists the nodes that stayed, and then each that moved with its neighbours. Returns their number.
+fn tell_and_wake(
+    graph: &Graph,
+    decided: &mut Vec<(Node, State, bool)>,
+    round: u32,
+    heard: &mut [Heard],
+    woken: &mut [Node],
+) -> usize {
+    let mut count = 0;
+    let mut wake = |node: Node, heard: &mut Heard, wakes: bool| {
+        woken[count] = node;
+        count += usize::from(wakes & (heard.round != round));
+        heard.round = std::hint::select_unpredictable(wakes, round, heard.round);
+    };
+    for &(node, _, has_moved) in &*decided {
+        wake(node, &mut heard[node as usize], !has_moved);
+    }
+    keep(decided, |&(_, next, has_moved)| has_moved | acol::color(next).is_some());
+    for &(node, next, has_moved) in &*decided {
+        let (which, color) = news(next);
+        wake(node, &mut heard[node as usize], true);
+        for &other in graph.neighbors(node) {
+            let heard = &mut heard[other as usize];
+            heard.colors[which] |= color;
+            wake(other, heard, has_moved);
         }
     }
+    count
 }
 
-#[inline]
-fn tell(neighbors: &[Node], state: State, told: &mut [Told]) {
-    if let Some(color @ ..64) = acol::color(state) {
-        let which = usize::from(!acol::is_final(state));
-        neighbors.iter().for_each(|&other| told[other as usize].0[which] |= 1 << color);
-    }
-}
-
-/// Each is written, and only an open one kept: a branch would often be wrong.
-fn keep_open(nodes: &mut Vec<Node>, states: &[State]) {
+/// Like `retain`, but each is written, and only a wanted one kept: a branch would often be wrong.
+fn keep<T: Copy>(items: &mut Vec<T>, is_wanted: impl Fn(&T) -> bool) {
     let mut kept = 0;
-    for index in 0..nodes.len() {
-        nodes[kept] = nodes[index];
-        kept += usize::from(!acol::is_final(states[nodes[index] as usize]));
+    for index in 0..items.len() {
+        items[kept] = items[index];
+        kept += usize::from(is_wanted(&items[kept]));
     }
-    nodes.truncate(kept);
+    items.truncate(kept);
 }
 
 #[cfg(test)]

@@ -4,7 +4,10 @@ use bitvec::vec::BitVec;
 
 use crate::graph::{Graph, Node};
 
-const MANY_NODES: usize = 1024;
+/// Many of a graph's `nodes` are listed by id, so that it is read in the order in which it is stored.
+pub(super) fn lists_by_id(members: usize, nodes: usize) -> bool {
+    members > 1024.max(nodes / 256)
+}
 
 #[derive(Default)]
 pub(super) struct NodeSet {
@@ -41,14 +44,9 @@ impl NodeSet {
         self.members.truncate(end);
     }
 
-    /// Many nodes are listed by id, so that the graph is read in the order in which it is stored.
-    pub(super) fn lists_by_id(&self, members: usize) -> bool {
-        members > MANY_NODES.max(self.is_member.len() / 256)
-    }
-
     pub(super) fn drain_into(&mut self, list: &mut Vec<Node>) {
         list.clear();
-        if self.lists_by_id(self.members.len()) {
+        if lists_by_id(self.members.len(), self.is_member.len()) {
             self.members.clear();
             let firsts = (0..).step_by(usize::BITS as usize);
             for (first, word) in firsts.zip(self.is_member.as_raw_mut_slice()) {

@@ -62,10 +62,7 @@ fn run(engine: Engine, scenario: &Scenario<'_>, trials: u64) -> (Rows, Tally) {
 }
 
 fn values(column: &Column) -> Vec<f64> {
-    match column {
-        Column::Bytes(values) => values.iter().map(|&value| value.into()).collect(),
-        Column::Wide(values) => values.iter().map(|&value| value as f64).collect(),
-    }
+    column.to_vec().into_iter().map(|value| value as f64).collect()
 }
 
 fn metrics(rows: &Rows) -> [(&'static str, Vec<f64>); 5] {

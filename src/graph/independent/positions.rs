@@ -7,7 +7,20 @@ use crate::graph::{Graph, Node};
 pub(super) struct Positions {
     /// Position + 1 by the node's low bits, 0 for none, or `SHARED`.
     slots: Vec<u32>,
+    hints: Hints,
     filled: Vec<Node>,
+}
+
+/// So few that they stay in the first cache.
+const HINTS: usize = 1 << 14;
+
+/// By a node's low bits: whether it may have a position.
+struct Hints([bool; HINTS]);
+
+impl Default for Hints {
+    fn default() -> Self {
+        Self([false; HINTS])
+    }
 }
 
 impl Positions {
@@ -17,7 +30,9 @@ impl Positions {
 
     pub(super) fn fill(&mut self, graph: &Graph, around: &[Node]) {
         let mask = self.slots.len().wrapping_sub(1);
-        self.filled.iter().for_each(|&node| self.slots[node as usize & mask] = 0);
+        for &node in &self.filled {
+            (self.slots[node as usize & mask], self.hints.0[node as usize % HINTS]) = (0, false);
+        }
         around.clone_into(&mut self.filled);
         let size = (graph.node_count() as usize).min(Self::FEW_NODES.max(around.len() * 16));
         self.slots.resize(size.next_power_of_two(), 0);
@@ -25,6 +40,7 @@ impl Positions {
         for (position, &node) in around.iter().enumerate() {
             let slot = &mut self.slots[node as usize & mask];
             *slot = if *slot == 0 { position as u32 + 1 } else { Self::SHARED };
+            self.hints.0[node as usize % HINTS] = true;
         }
     }
 
@@ -42,7 +58,7 @@ impl Positions {
         graph: &Graph,
         around: &[Node],
         position: u32,
-        visit: impl FnMut(u32),
+        mut visit: impl FnMut(u32),
     ) {
         let node = around[position as usize];
         if is_hub(graph, around, node) {
@@ -50,11 +66,20 @@ impl Positions {
                 .take_while(|&other| other < position)
                 .for_each(visit);
         }
-        self.of_each(
-            around,
-            graph.neighbors(node).iter().take_while(|&&other| other < node),
-            visit,
-        );
+        // Few of a row stand there, so eight are ruled out at a time.
+        let (eights, rest) = graph.neighbors(node).as_chunks::<8>();
+        let mut visit_earlier = |nodes: &[Node]| {
+            self.of_each(around, nodes.iter().filter(|&&other| other < node), &mut visit);
+        };
+        for eight in eights {
+            if eight.iter().fold(false, |any, &other| any | self.hints.0[other as usize % HINTS]) {
+                visit_earlier(eight);
+            }
+            if eight[7] > node {
+                return;
+            }
+        }
+        visit_earlier(rest);
     }
 
     fn of_each<'a>(

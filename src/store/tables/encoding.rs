@@ -1,5 +1,5 @@
 //! Parquet's value encodings, by hand. The crate's writer takes about 40 ns for a trial row, many
-//! times what the trial costs; runs and small counts can be written far faster than that.
+//! times what the trial costs, and 1 µs for a scenario. Runs and small counts take far less.
 
 use std::ops::Range;
 
@@ -28,21 +28,44 @@ pub(super) fn put_run(out: &mut Vec<u8>, value: u64, length: usize, width: u8) {
     }
 }
 
-/// Runs of true and false, behind their length in bytes: definition levels.
-pub(super) fn put_flag_runs(out: &mut Vec<u8>, runs: impl Iterator<Item = (bool, usize)>) {
+/// Levels, which stand behind their length in bytes.
+pub(super) fn put_levels(out: &mut Vec<u8>, put: impl FnOnce(&mut Vec<u8>)) {
     let start = out.len();
     out.extend([0; 4]);
-    let mut open = (true, 0);
-    for (flag, length) in runs {
-        if flag != open.0 {
-            put_run(out, open.0.into(), open.1, 1);
-            open = (flag, 0);
-        }
-        open.1 += length;
-    }
-    put_run(out, open.0.into(), open.1, 1);
+    put(out);
     let length = (out.len() - start - 4) as u32;
     out[start..start + 4].copy_from_slice(&length.to_le_bytes());
+}
+
+/// Runs of true and false, as definition levels.
+pub(super) fn put_flag_runs(out: &mut Vec<u8>, runs: impl Iterator<Item = (bool, usize)>) {
+    put_levels(out, |out| {
+        let mut open = (true, 0);
+        for (flag, length) in runs {
+            if flag != open.0 {
+                put_run(out, open.0.into(), open.1, 1);
+                open = (flag, 0);
+            }
+            open.1 += length;
+        }
+        put_run(out, open.0.into(), open.1, 1);
+    });
+}
+
+/// Numbers of any width up to 32 bits, bit-packed in the hybrid encoding.
+pub(super) fn put_numbers(out: &mut Vec<u8>, numbers: &[u32], width: u8) {
+    for block in numbers.chunks(BLOCK) {
+        let groups = block.len().div_ceil(8);
+        put_varint(out, (groups as u64) << 1 | 1);
+        let (mut packed, mut end, mut pending, mut bits) = ([0; 4 * BLOCK + 8], 0, 0u64, 0);
+        for &number in block {
+            pending |= u64::from(number) << bits;
+            bits += u32::from(width);
+            packed[end..][..8].copy_from_slice(&pending.to_le_bytes());
+            (end, pending, bits) = (end + bits as usize / 8, pending >> (bits & !7), bits % 8);
+        }
+        out.extend_from_slice(&packed[..groups * usize::from(width)]);
+    }
 }
 
 /// Dictionary indices in the hybrid encoding, behind their width: constant blocks as runs, and the

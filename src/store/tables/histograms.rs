@@ -1,17 +1,14 @@
 //! The `histograms` table: one row for each range of a scenario's trials.
 
 use std::ops::Range;
-use std::sync::Arc;
 
-use arrow_array::builder::OffsetBufferBuilder;
 use arrow_array::cast::AsArray;
 use arrow_array::types::Int64Type;
-use arrow_array::{ArrayRef, Int64Array, ListArray, RecordBatch};
-use arrow_schema::{DataType, Field};
 use bytes::Bytes;
 use rustc_hash::FxHashSet;
 
-use super::{batch, broken, column, integers, read};
+use super::frame::Presence::Required;
+use super::{Frame, broken, column, read};
 use crate::engine::Tally;
 use crate::error::Result;
 
@@ -82,35 +79,19 @@ pub(in crate::store) fn join_neighbors(rows: &mut Vec<TallyRow>) {
 }
 
 pub(in crate::store) fn encode(rows: &[TallyRow], format: u64) -> Result<Option<Vec<u8>>> {
-    super::encode(rows.chunks(4096).map(|rows| to_batch(rows, format)))
-}
-
-fn to_batch(rows: &[TallyRow], format: u64) -> RecordBatch {
-    let bins = rows.iter().map(|row| row.tally.histogram.len().min(32)).sum();
-    let [mut rounds, mut counts] = [(); 2].map(|()| Vec::<i64>::with_capacity(bins));
-    let mut offsets = OffsetBufferBuilder::new(rows.len());
-    for row in rows {
-        let before = rounds.len();
-        for (value, count) in row.tally.counts() {
-            rounds.push(value.into());
-            counts.push(count as i64);
+    let mut frame = Frame::default();
+    // Each column is a pass over the rows, which should stay in the cache meanwhile.
+    for rows in rows.chunks(256) {
+        let mut new = frame.add(rows.len());
+        for (name, get, _) in FIELDS {
+            new.wholes(name, Required, rows.iter().map(get).map(Some));
         }
-        offsets.push_length(rounds.len() - before);
+        let counts = || rows.iter().map(|row| row.tally.counts());
+        new.lists("rounds", counts().map(|counts| counts.map(|count| count.0.into())));
+        new.lists("counts", counts().map(|counts| counts.map(|count| count.1)));
+        new.wholes(STEPS, Required, rows.iter().map(|row| Some(row.tally.steps())));
     }
-    let scalars = FIELDS.map(|(name, get, _)| (name, integers(rows.iter().map(get)), false));
-    let item = Arc::new(Field::new_list_field(DataType::Int64, true));
-    let offsets = offsets.finish();
-    let list = |name, values: Vec<i64>| {
-        let values = Arc::new(Int64Array::from(values));
-        (
-            name,
-            Arc::new(ListArray::new(item.clone(), offsets.clone(), values, None)) as ArrayRef,
-            false,
-        )
-    };
-    let steps = || (STEPS, integers(rows.iter().map(|row| row.tally.steps())), false);
-    let lists = [list("rounds", rounds), list("counts", counts)];
-    batch(scalars.into_iter().chain(lists).chain((format > 1).then(steps)))
+    frame.encode(|name| format > 1 || name != STEPS)
 }
 
 /// The scenario and trials of each row after the first `skip`.

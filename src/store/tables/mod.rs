@@ -1,11 +1,14 @@
 //! The Parquet tables. Integers are 64-bit and signed, so that sums in a notebook do not overflow.
 
 mod encoding;
+mod frame;
 pub(super) mod histograms;
+mod pages;
 pub(crate) mod scenarios;
 pub(super) mod trials;
 
 use std::fs::File;
+use std::io::Write;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -26,6 +29,7 @@ use parquet::file::reader::ChunkReader;
 use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
 use parquet::schema::types::TypePtr;
 
+pub(crate) use self::frame::Frame;
 pub(crate) use self::trials::TrialFile;
 use super::staging::StagedFile;
 use crate::error::{Error, Result};
@@ -59,7 +63,7 @@ fn column<'a>(batch: &'a RecordBatch, name: &str) -> Result<&'a Int64Array> {
     column.ok_or_else(|| broken(format_args!("it has no integer column `{name}`")))
 }
 
-/// A whole Parquet file, or `None` for no rows.
+/// A whole Parquet file by the crate's writer, or `None` for no rows.
 pub(super) fn encode(batches: impl IntoIterator<Item = RecordBatch>) -> Result<Option<Vec<u8>>> {
     let mut batches = batches.into_iter().filter(|batch| batch.num_rows() > 0).peekable();
     let Some(first) = batches.peek() else { return Ok(None) };
@@ -67,14 +71,13 @@ pub(super) fn encode(batches: impl IntoIterator<Item = RecordBatch>) -> Result<O
         .set_compression(Compression::SNAPPY)
         .set_statistics_enabled(EnabledStatistics::None)
         .set_offset_index_disabled(true);
-    let is_whole =
-        |field: &&FieldRef| matches!(field.data_type(), DataType::Int64 | DataType::Boolean);
+    let is_whole = |field: &&FieldRef| *field.data_type() == DataType::Int64;
     for field in first.schema_ref().fields().iter().filter(is_whole) {
         // Plain values: a dictionary takes far more time, and fastparquet misreads large differences
         // and crashes on a page of them with only nulls. Without a count of nulls it makes floats.
         let name = || field.name().as_str().into();
         properties = properties
-            .set_column_dictionary_enabled(name(), field.name() == "cell")
+            .set_column_dictionary_enabled(name(), false)
             .set_column_statistics_enabled(name(), EnabledStatistics::Chunk);
     }
     let options = ArrowWriterOptions::new()
@@ -174,7 +177,10 @@ impl TableWriter {
 
     pub(super) fn finish(self) -> Result<StagedFile> {
         let path = self.file().path().to_owned();
-        self.writer.into_inner().map_err(|error| Error::unwritable(&path, cause(error)))
+        let finished = self.writer.into_inner();
+        let mut file = finished.map_err(|error| Error::unwritable(&path, cause(error)))?;
+        file.flush().map_err(|error| Error::unwritable(&path, error))?;
+        Ok(file)
     }
 
     /// The rows of `sources`, which share a schema, one after the other.

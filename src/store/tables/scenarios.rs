@@ -1,19 +1,13 @@
 //! The `scenarios` table: one row for each scenario.
 
-use std::sync::Arc;
-
-use arrow_array::types::{Float64Type, Int64Type};
-use arrow_array::{
-    Array, ArrayRef, ArrowPrimitiveType, BooleanArray, Int64Array, PrimitiveArray, RecordBatch,
-    StringArray,
-};
-use arrow_select::concat::concat_batches;
-use arrow_select::filter::filter_record_batch;
+use arrow_array::Array;
 use bytes::Bytes;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value as Json;
 
-use super::{batch, broken, column, integers, read};
+use super::frame::NewRows;
+use super::frame::Presence::{Optional, Required};
+use super::{Frame, broken, column, read};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::experiment::{Cell, Scenarios, Shape, SweptKey};
@@ -90,151 +84,107 @@ const WHOLE_PARAMETERS: [&str; 4] = ["leaves", "rows", "cols", "m"];
 const FLAG_PARAMETERS: [&str; 2] = ["torus", "diagonals"];
 const TEXT_PARAMETERS: [&str; 2] = ["path", "format"];
 
-/// The rows, all of them scenarios `among` these, as a piece of the table.
-pub(crate) fn to_batch(among: &Scenarios<'_>, cell_id: u64, rows: &[ScenarioRow]) -> RecordBatch {
+/// Adds `rows` to `frame`. All of them are scenarios `among` these, and there is at least one.
+pub(crate) fn describe(
+    frame: &mut Frame,
+    among: &Scenarios<'_>,
+    cell_id: u64,
+    rows: &[ScenarioRow],
+) {
     let (cell, instance, graph): (&Cell, _, _) = (among.cell, among.instance, among.setting.graph);
-    let each = || rows.iter();
-    let sites = || each().map(|row| row.site.as_ref());
-    let text = |value: Option<&str>| match value {
-        Some(value) => Arc::new(StringArray::new_repeated(value, rows.len())) as ArrayRef,
-        None => Arc::new(StringArray::new_null(rows.len())),
+    let (new, parameters, treatment) =
+        (&mut frame.add(rows.len()), cell.graph.parameters(), cell.treatment());
+    let parameter = |name: &str| parameters.get(name).unwrap_or(&Json::Null);
+    let number = |new: &mut NewRows<'_>, name, value: u64| {
+        new.same_whole(name, Required, Some(value as i64))
     };
-    let optional = |value: Option<i64>| repeated::<Int64Type>(value, rows.len());
-    let number = |value: u64| optional(Some(value as i64));
-    let of_site = |get: fn(&Site) -> Option<u32>| {
-        Arc::new(Int64Array::from_iter(sites().map(|site| site.and_then(get).map(i64::from))))
-            as ArrayRef
+    let add_swept = |new: &mut NewRows<'_>, (key, value): (&SweptKey, &Json)| match key.shape {
+        Shape::Text => new.same_text(key.name, Required, value.as_str()),
+        Shape::OptionalText => new.same_text(key.name, Optional, value.as_str()),
+        Shape::OptionalWhole => new.same_whole(key.name, Optional, value.as_i64()),
+        Shape::Numbers(_) => new.same_text(key.name, Required, Some(&value.to_string())),
+    };
+
+    new.wholes("scenario", Required, rows.iter().map(|row| Some(row.id)));
+    number(new, "cell", cell_id);
+    treatment.entries().take(1).for_each(|entry| add_swept(new, entry));
+    new.same_text("family", Required, Some(cell.graph.family()));
+    new.same_text("graph", Required, Some(&cell.graph.label()));
+    number(new, "instance", instance.number.into());
+    number(new, "n", graph.node_count().into());
+    number(new, "edges", graph.edge_count());
+    for (column, name) in REAL_PARAMETERS {
+        new.same_real(column, parameter(name).as_f64());
+    }
+    for name in WHOLE_PARAMETERS {
+        new.same_whole(name, Optional, parameter(name).as_i64());
+    }
+    for name in FLAG_PARAMETERS {
+        new.same_flag(name, parameter(name).as_bool());
+    }
+    for name in TEXT_PARAMETERS {
+        new.same_text(name, Optional, parameter(name).as_str());
+    }
+    number(new, "max_degree", graph.max_degree().into());
+    number(new, "max_independent_degree", instance.degrees().max().found.into());
+    number(new, "max_independent_degree_upper", instance.degrees().max().upper.into());
+    treatment.entries().skip(1).for_each(|entry| add_swept(new, entry));
+    describe_sites(new, among, rows);
+    new.texts("engine", Required, rows.iter().map(|row| Some(row.engine.name())));
+}
+
+fn describe_sites(new: &mut NewRows<'_>, among: &Scenarios<'_>, rows: &[ScenarioRow]) {
+    let sites = || rows.iter().map(|row| row.site.as_ref());
+    let of_site = |new: &mut NewRows<'_>, name, get: fn(&Site) -> Option<u32>| {
+        new.wholes(name, Optional, sites().map(|site| site.and_then(get).map(u64::from)));
     };
     let mut labels = FxHashMap::default();
     for state in sites().flatten().map(|site| site.false_state) {
         labels.entry(state).or_insert_with(|| among.setting.automaton.label(state));
     }
-    let false_states = sites().map(|site| labels.get(&site?.false_state));
-    let other_faults = sites().map(|site| site?.other_faults.as_deref());
-    let names = sites().map(|site| instance.node_name(site?.node));
-    let engines = each().map(|row| row.engine.name());
-    let parameters = cell.graph.parameters();
-    let parameter = |name: &str| parameters.get(name).unwrap_or(&Json::Null);
-    let treatment = cell.treatment();
-    let swept = treatment.entries().map(|(key, value)| match key.shape {
-        Shape::Text => (key.name, text(value.as_str()), false),
-        Shape::OptionalText => (key.name, text(value.as_str()), true),
-        Shape::OptionalWhole => (key.name, optional(value.as_i64()), true),
-        Shape::Numbers(_) => (key.name, text(Some(&value.to_string())), false),
-    });
-    let mut swept: Vec<_> = swept.collect();
-
-    let mut columns = vec![
-        ("scenario", integers(each().map(|row| row.id)), false),
-        ("cell", number(cell_id), false),
-        swept.remove(0),
-        ("family", text(Some(cell.graph.family())), false),
-        ("graph", text(Some(&cell.graph.label())), false),
-        ("instance", number(instance.number.into()), false),
-        ("n", number(graph.node_count().into()), false),
-        ("edges", number(graph.edge_count()), false),
-    ];
-    columns.extend(REAL_PARAMETERS.map(|(column, name)| {
-        let value = parameter(name).as_f64();
-        (column, repeated::<Float64Type>(value, rows.len()), true)
-    }));
-    columns.extend(WHOLE_PARAMETERS.map(|name| (name, optional(parameter(name).as_i64()), true)));
-    columns.extend(FLAG_PARAMETERS.map(|name| {
-        let value = parameter(name).as_bool();
-        (name, Arc::new(BooleanArray::from_iter(each().map(|_| value))) as ArrayRef, true)
-    }));
-    columns.extend(TEXT_PARAMETERS.map(|name| (name, text(parameter(name).as_str()), true)));
-    columns.extend([
-        ("max_degree", number(graph.max_degree().into()), false),
-        ("max_independent_degree", number(instance.degrees().max().found.into()), false),
-        ("max_independent_degree_upper", number(instance.degrees().max().upper.into()), false),
-    ]);
-    columns.append(&mut swept);
-    columns.extend([
-        ("node", of_site(|site| Some(site.node)), true),
-        ("node_name", Arc::new(StringArray::from_iter(names)), true),
-        ("draw", of_site(|site| Some(site.draw)), true),
-        ("false_state", Arc::new(StringArray::from_iter(false_states)), true),
-        ("other_faults", Arc::new(StringArray::from_iter(other_faults)), true),
-        ("to", of_site(|site| site.to), true),
-        ("degree", of_site(|site| Some(site.degree)), true),
-        ("independent_degree", of_site(|site| Some(site.independent_degree.found)), true),
-        ("independent_degree_upper", of_site(|site| Some(site.independent_degree.upper)), true),
-        ("conflicts", of_site(|site| site.conflicts), true),
-        ("engine", Arc::new(StringArray::from_iter_values(engines)), false),
-    ]);
-    batch(columns)
-}
-
-fn repeated<T: ArrowPrimitiveType>(value: Option<T::Native>, rows: usize) -> ArrayRef {
-    Arc::new(match value {
-        Some(value) => PrimitiveArray::<T>::from_value(value, rows),
-        None => PrimitiveArray::new_null(rows),
-    })
-}
-
-/// Makes one batch of many. Each costs some 15 kB, however few its rows.
-pub(crate) fn join(batches: Vec<RecordBatch>) -> Result<Option<RecordBatch>> {
-    batches
-        .first()
-        .map(|first| concat_batches(first.schema_ref(), &batches).map_err(broken))
-        .transpose()
-}
-
-fn keep_rows(batch: &RecordBatch, mut wanted: impl FnMut(u64) -> bool) -> Result<RecordBatch> {
-    let mask: Vec<bool> =
-        column(batch, "scenario")?.values().iter().map(|&id| wanted(id as u64)).collect();
-    if !mask.contains(&false) {
-        return Ok(batch.clone());
-    }
-    filter_record_batch(batch, &mask.into()).map_err(broken)
+    of_site(new, "node", |site| Some(site.node));
+    new.texts("node_name", Optional, sites().map(|site| among.instance.node_name(site?.node)));
+    of_site(new, "draw", |site| Some(site.draw));
+    new.texts("false_state", Optional, sites().map(|site| labels.get(&site?.false_state)));
+    new.texts("other_faults", Optional, sites().map(|site| site?.other_faults.as_deref()));
+    of_site(new, "to", |site| site.to);
+    of_site(new, "degree", |site| Some(site.degree));
+    of_site(new, "independent_degree", |site| Some(site.independent_degree.found));
+    of_site(new, "independent_degree_upper", |site| Some(site.independent_degree.upper));
+    of_site(new, "conflicts", |site| site.conflicts);
 }
 
 /// A file with one row for each scenario that `is_new`, and their ids.
 pub(in crate::store) fn encode_new(
-    batches: &[RecordBatch],
+    frame: &Frame,
     format: u64,
     is_new: impl Fn(u64) -> bool,
 ) -> Result<(Vec<u64>, Option<Vec<u8>>)> {
-    let mut ids = FxHashSet::default();
-    ids.reserve(batches.iter().map(RecordBatch::num_rows).sum());
-    let kept = batches.iter().map(|batch| {
-        let mut kept = keep_rows(batch, |id| is_new(id) && ids.insert(id))?;
-        // All files of a table share one schema, so a folder keeps the columns of its format.
-        for (name, _) in ADDED.iter().filter(|_| format == 1) {
-            kept.remove_column(kept.schema_ref().index_of(name).map_err(broken)?);
-        }
-        Ok(kept)
-    });
-    let file = super::encode(kept.collect::<Result<Vec<_>>>()?)?;
-    Ok((ids.into_iter().collect(), file))
+    let all = frame.ids();
+    let mut seen = FxHashSet::with_capacity_and_hasher(all.len(), Default::default());
+    let kept = Vec::from_iter(all.iter().map(|&id| is_new(id) && seen.insert(id)));
+    let fewer = kept.contains(&false).then(|| frame.filtered(&kept));
+    // All files of a table share one schema, so a folder keeps the columns of its format.
+    let is_wanted = |name: &str| format > 1 || ADDED.iter().all(|added| added.0 != name);
+    let file = fewer.as_ref().unwrap_or(frame).encode(is_wanted)?;
+    Ok((fewer.map_or(all, |fewer| fewer.ids()), file))
 }
 
 /// With the newest format's columns.
-pub(in crate::store) fn read_rows(
-    file: &Bytes,
-    wanted: impl Fn(u64) -> bool,
-) -> Result<Vec<RecordBatch>> {
-    let upgraded = |rows: RecordBatch| {
-        let schema = rows.schema();
-        let (Err(_), Ok(count)) = (schema.index_of(ADDED[0].0), schema.index_of("count")) else {
-            return Ok(rows);
-        };
-        let added = ADDED.map(|(name, usual)| {
-            let values = StringArray::from_iter_values(std::iter::repeat_n(usual, rows.num_rows()));
-            (name, Arc::new(values) as ArrayRef, false)
-        });
-        let stored = schema.fields().iter().zip(rows.columns());
-        let mut columns =
-            Vec::from_iter(stored.map(|(field, values)| {
-                (field.name().as_str(), values.clone(), field.is_nullable())
-            }));
-        columns.splice(count + 1..count + 1, added);
-        Ok(batch(columns))
-    };
-    read(file.clone(), None, 0)?
-        .map(|rows| upgraded(keep_rows(&rows.map_err(broken)?, &wanted)?))
-        .collect()
+pub(in crate::store) fn read_rows(file: &Bytes, wanted: impl Fn(u64) -> bool) -> Result<Frame> {
+    let mut frame = Frame::default();
+    for batch in read(file.clone(), None, 0)? {
+        let batch = batch.map_err(broken)?;
+        let (mut new, is_old) =
+            (frame.add(batch.num_rows()), batch.column_by_name(ADDED[0].0).is_none());
+        for field in batch.schema_ref().fields() {
+            new.copy(&batch, field)?;
+            for (name, usual) in ADDED.into_iter().filter(|_| is_old && field.name() == "count") {
+                new.same_text(name, Required, Some(usual));
+            }
+        }
+    }
+    Ok(frame.filtered(&Vec::from_iter(frame.ids().into_iter().map(wanted))))
 }
 
 /// Visits each scenario's id, its cell and instance, and its site and draw.

@@ -6,11 +6,10 @@ mod read;
 use std::sync::{Arc, LazyLock};
 
 use parquet::basic::{Compression, Encoding};
-use parquet::column::page::{CompressedPage, Page, PageWriter};
+use parquet::column::page::CompressedPage;
 use parquet::column::writer::ColumnWriterImpl;
 use parquet::data_type::Int64Type;
 use parquet::errors::Result as ParquetResult;
-use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 use parquet::file::statistics::Statistics;
 use parquet::file::writer::{SerializedPageWriter, TrackedWrite};
@@ -21,6 +20,7 @@ pub(crate) use self::file::TrialFile;
 pub(in crate::store) use self::read::filter;
 pub(crate) use self::read::find_trial;
 use super::encoding::{bit_width, put_counting, put_flag_runs, put_indices, put_run};
+use super::pages::{chunk, compressed_chunk, data_page, dictionary_of_words, nulls};
 use super::{Chunk, FORMAT, TableWriter, broken};
 use crate::engine::{Column, Rows, Run};
 use crate::error::Result;
@@ -92,75 +92,6 @@ impl RowGroup {
     }
 }
 
-fn data_page(content: Vec<u8>, rows: usize, encoding: Encoding) -> Page {
-    Page::DataPage {
-        buf: content.into(),
-        num_values: rows as u32,
-        encoding,
-        def_level_encoding: Encoding::RLE,
-        rep_level_encoding: Encoding::RLE,
-        statistics: None,
-    }
-}
-
-fn dictionary_page(values: impl Iterator<Item = u64>) -> Page {
-    let content: Vec<u8> = values.flat_map(u64::to_le_bytes).collect();
-    let num_values = content.len() as u32 / 8;
-    Page::DictionaryPage {
-        buf: content.into(),
-        num_values,
-        encoding: Encoding::PLAIN,
-        is_sorted: false,
-    }
-}
-
-/// Without this count, fastparquet reads a column as floats.
-fn nulls(count: usize) -> Statistics {
-    Statistics::int64(None, None, None, Some(count as u64), false)
-}
-
-fn chunk(index: usize, pages: Vec<Page>, statistics: Statistics) -> ParquetResult<Chunk> {
-    let as_it_is = |page: Page| {
-        let length = page.buffer().len();
-        CompressedPage::new(page, length)
-    };
-    let pages = pages.into_iter().map(as_it_is).collect();
-    compressed_chunk(index, Compression::UNCOMPRESSED, pages, statistics)
-}
-
-fn compressed_chunk(
-    index: usize,
-    compression: Compression,
-    pages: Vec<CompressedPage>,
-    statistics: Statistics,
-) -> ParquetResult<Chunk> {
-    let size: usize = pages.iter().map(|page| page.compressed_size() + 40).sum();
-    let mut sink = TrackedWrite::new(Vec::with_capacity(size));
-    let mut writer = SerializedPageWriter::new(&mut sink);
-    let (mut encodings, mut rows, mut data_offset) = (vec![Encoding::RLE], 0, None);
-    let mut uncompressed_size = 0;
-    for page in pages {
-        encodings.push(page.encoding());
-        let is_data = page.compressed_page().is_data_page();
-        let written = writer.write_page(page)?;
-        uncompressed_size += written.uncompressed_size;
-        if is_data {
-            rows += i64::from(written.num_values);
-            data_offset.get_or_insert(written.offset as i64);
-        }
-    }
-    let (content, data_offset) = (sink.into_inner()?, data_offset.unwrap_or(0));
-    let metadata = ColumnChunkMetaData::builder(SCHEMA.column(index))
-        .set_encodings(encodings)
-        .set_num_values(rows)
-        .set_total_compressed_size(content.len() as i64)
-        .set_total_uncompressed_size(uncompressed_size as i64)
-        .set_compression(compression)
-        .set_dictionary_page_offset((data_offset > 0).then_some(0))
-        .set_data_page_offset(data_offset);
-    Ok((content.into(), metadata.set_statistics(statistics).build()?))
-}
-
 fn scenario_chunk(rows: &Rows) -> ParquetResult<Chunk> {
     let mut ids: Vec<u64> = rows.runs.iter().map(|run| run.scenario).collect();
     ids.sort_unstable();
@@ -177,10 +108,10 @@ fn scenario_chunk(rows: &Rows) -> ParquetResult<Chunk> {
     }
     let [min, max] = [ids.first(), ids.last()].map(|id| id.map(|&id| id as i64));
     let pages = vec![
-        dictionary_page(ids.into_iter()),
+        dictionary_of_words(ids.into_iter()),
         data_page(content, rows.len(), Encoding::RLE_DICTIONARY),
     ];
-    chunk(0, pages, Statistics::int64(min, max, None, Some(0), false))
+    chunk(SCHEMA.column(0), pages, Statistics::int64(min, max, None, Some(0), false))
 }
 
 fn trial_chunk(rows: &Rows) -> ParquetResult<Chunk> {
@@ -190,7 +121,7 @@ fn trial_chunk(rows: &Rows) -> ParquetResult<Chunk> {
         put_counting(&mut content, runs.iter().map(|run| run.trials.clone()));
         data_page(content, runs.iter().map(Run::len).sum(), Encoding::DELTA_BINARY_PACKED)
     };
-    chunk(1, rows.runs.chunk_by(is_near).map(page).collect(), nulls(0))
+    chunk(SCHEMA.column(1), rows.runs.chunk_by(is_near).map(page).collect(), nulls(0))
 }
 
 /// Plain bits, since fastparquet misreads booleans in runs. Snappy makes them nearly as small.
@@ -200,39 +131,51 @@ fn recovered_chunk(rows: &Rows) -> ParquetResult<Chunk> {
     let packed = snap::raw::Encoder::new().compress_vec(&bits)?;
     let page = CompressedPage::new(data_page(packed, rows.len(), Encoding::PLAIN), bits.len());
     let no_nulls = Statistics::boolean(None, None, None, Some(0), false);
-    compressed_chunk(6, Compression::SNAPPY, vec![page], no_nulls)
+    compressed_chunk(SCHEMA.column(6), Compression::SNAPPY, vec![page], no_nulls)
 }
 
 /// For a column that can be null: stretches of rows, and whether they have a value.
 type Presence<'a> = Option<&'a [(bool, usize)]>;
 
 fn count_chunk(index: usize, counts: &Column, presence: Presence<'_>) -> ParquetResult<Chunk> {
-    let values = match counts {
-        Column::Bytes(values) => values,
-        Column::Wide(values) => return wide_chunk(index, values, presence),
+    let levels = || {
+        let mut content = Vec::new();
+        presence.into_iter().for_each(|runs| put_flag_runs(&mut content, runs.iter().copied()));
+        content
     };
+    let rows = presence.map_or(counts.len(), |runs| runs.iter().map(|run| run.1).sum());
     let (mut pages, mut width) = (Vec::new(), 0);
-    match presence {
-        None => pages.extend(values.chunks(PAGE_ROWS).map(|values| {
-            let mut content = Vec::with_capacity(values.len());
-            width = width.max(put_indices(&mut content, values));
-            data_page(content, values.len(), Encoding::RLE_DICTIONARY)
-        })),
-        Some(runs) => {
-            let mut content = Vec::new();
-            put_flag_runs(&mut content, runs.iter().copied());
+    let mut add_page =
+        |content, rows| pages.push(data_page(content, rows, Encoding::RLE_DICTIONARY));
+    match counts {
+        Column::Wide(values) => return wide_chunk(index, values, presence),
+        Column::Runs(runs) => {
+            width = bit_width(runs.iter().fold(0, |bits, run| bits | u64::from(run.0)));
+            let mut content = levels();
+            content.push(width);
+            let mut start = 0;
+            for &(value, end) in runs {
+                put_run(&mut content, value.into(), end - start, width);
+                start = end;
+            }
+            add_page(content, rows);
+        }
+        Column::Bytes(values) if presence.is_none() => {
+            for values in values.chunks(PAGE_ROWS) {
+                let mut content = Vec::with_capacity(values.len());
+                width = width.max(put_indices(&mut content, values));
+                add_page(content, values.len());
+            }
+        }
+        Column::Bytes(values) => {
+            let mut content = levels();
             width = put_indices(&mut content, values);
-            pages.push(data_page(
-                content,
-                runs.iter().map(|run| run.1).sum(),
-                Encoding::RLE_DICTIONARY,
-            ));
+            add_page(content, rows);
         }
     }
     // The dictionary is 0, 1, 2, …, so each value is its own index.
-    pages.insert(0, dictionary_page(0..1 << width));
-    let absent = presence.into_iter().flatten().filter(|run| !run.0).map(|run| run.1).sum();
-    chunk(index, pages, nulls(absent))
+    pages.insert(0, dictionary_of_words((0..1u32 << width).map(u64::from)));
+    chunk(SCHEMA.column(index), pages, nulls(rows - counts.len()))
 }
 
 /// Counts above 255 come from slow trials, so the crate's writer is fast enough for them.

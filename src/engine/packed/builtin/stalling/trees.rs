@@ -31,8 +31,8 @@ impl<P> Tree<P> {
         ranks: &Ranks<V>,
         mut lanes: Lanes<V>,
     ) -> Lanes<V> {
-        for bit in BITS..self.bits.min(MAX_BITS) {
-            lanes &= ranks[bit] ^ Lanes::all_if(self.first_rank >> bit & 1 == 0);
+        for (bit, &plane) in (BITS..self.bits).zip(&ranks[BITS..]) {
+            lanes &= plane ^ Lanes::all_if(self.first_rank >> bit & 1 == 0);
         }
         lanes
     }

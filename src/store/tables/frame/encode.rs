@@ -1,0 +1,166 @@
+//! A frame as a Parquet file of one row group, with a page for each column.
+
+use std::sync::Arc;
+
+use arrow_schema::{DataType, Schema};
+use parquet::arrow::ArrowSchemaConverter;
+use parquet::basic::Encoding;
+use parquet::column::page::Page;
+use parquet::errors::Result as ParquetResult;
+use parquet::file::statistics::Statistics;
+use parquet::file::writer::SerializedFileWriter;
+use rustc_hash::FxHashMap;
+
+use super::super::encoding::{bit_width, put_flag_runs, put_levels, put_numbers, put_run};
+use super::super::pages::{chunk, data_page, dictionary_of_words, dictionary_page, plain_words};
+use super::super::{broken, closed};
+use super::{Column, Frame, Run, Texts};
+use crate::error::Result;
+
+/// Words below this find their place in a dictionary without hashing.
+const SMALL: u64 = 1 << 16;
+/// On average. Shorter runs are bit-packed.
+const LONG_RUN: usize = 8;
+
+impl Frame {
+    /// With the columns that `is_wanted` names. `None` for no rows.
+    pub(in crate::store) fn encode(
+        &self,
+        is_wanted: impl Fn(&str) -> bool,
+    ) -> Result<Option<Vec<u8>>> {
+        let columns = Vec::from_iter(self.columns.iter().filter(|c| is_wanted(c.field.name())));
+        (self.rows > 0).then(|| self.write(&columns)).transpose().map_err(broken)
+    }
+
+    fn write(&self, columns: &[&Column]) -> ParquetResult<Vec<u8>> {
+        let fields = Schema::new(Vec::from_iter(columns.iter().map(|column| column.field.clone())));
+        let schema = ArrowSchemaConverter::new().convert(&fields)?;
+        let mut file =
+            SerializedFileWriter::new(Vec::new(), schema.root_schema_ptr(), Arc::default())?;
+        let mut group = file.next_row_group()?;
+        for (column, leaf) in columns.iter().zip(schema.columns()) {
+            let (bytes, metadata) =
+                chunk(leaf.clone(), column.pages(&self.texts), column.statistics())?;
+            group.append_column(&bytes, closed(&metadata, self.rows as i64))?;
+        }
+        group.close()?;
+        file.into_inner()
+    }
+}
+
+impl Column {
+    fn present(&self) -> impl Iterator<Item = &Run> {
+        self.runs.iter().filter(|run| !run.is_null)
+    }
+
+    fn statistics(&self) -> Statistics {
+        let nulls = self.runs.iter().filter(|run| run.is_null).map(|run| u64::from(run.rows));
+        // Without this count, fastparquet reads integers as floats.
+        let nulls = Some(nulls.sum());
+        let wholes = || self.present().map(|run| run.word as i64);
+        match self.field.data_type() {
+            DataType::Int64 => {
+                Statistics::int64(wholes().min(), wholes().max(), None, nulls, false)
+            }
+            DataType::Float64 => Statistics::double(None, None, None, nulls, false),
+            DataType::Boolean => Statistics::boolean(None, None, None, nulls, false),
+            DataType::Utf8 => Statistics::byte_array(None, None, None, nulls, false),
+            _ => Statistics::int64(None, None, None, nulls, false),
+        }
+    }
+
+    fn pages(&self, texts: &Texts) -> Vec<Page> {
+        let (slots, kind) =
+            (self.runs.iter().map(|run| run.rows as usize).sum(), self.field.data_type());
+        let mut content = self.levels(slots);
+        let (mut values, mut runs, mut large) = (0, 0, 0);
+        for run in self.present() {
+            (values, runs) = (values + run.rows as usize, runs + 1);
+            large += usize::from(run.word >= SMALL);
+        }
+        let mut words = self.values().flatten();
+        if *kind == DataType::Boolean {
+            // Plain bits, since fastparquet misreads booleans in runs.
+            let byte =
+                |_| (0..8).zip(&mut words).fold(0, |byte, (bit, flag)| byte | (flag as u8) << bit);
+            content.extend((0..values.div_ceil(8)).map(byte));
+            return vec![data_page(content, slots, Encoding::PLAIN)];
+        } else if values == 0 || 2 * large > values && *kind != DataType::Utf8 {
+            content.append(&mut plain_words(words));
+            return vec![data_page(content, slots, Encoding::PLAIN)];
+        }
+
+        let (distinct, mut indices) = self.dictionary();
+        let width = bit_width(distinct.len() as u64 - 1);
+        content.push(width);
+        let lengths = self.present().map(|run| run.rows as usize);
+        if values >= LONG_RUN * runs {
+            for (index, length) in indices.into_iter().zip(lengths) {
+                put_run(&mut content, index.into(), length, width);
+            }
+        } else {
+            if values > runs {
+                let repeated = |(index, length)| std::iter::repeat_n(index, length);
+                indices = indices.into_iter().zip(lengths).flat_map(repeated).collect();
+            }
+            put_numbers(&mut content, &indices, width);
+        }
+        let dictionary = match kind {
+            DataType::Utf8 => dictionary_page(distinct.len(), texts.plain(&distinct)),
+            _ => dictionary_of_words(distinct.into_iter()),
+        };
+        vec![dictionary, data_page(content, slots, Encoding::RLE_DICTIONARY)]
+    }
+
+    /// For so many rows, or items of lists.
+    fn levels(&self, slots: usize) -> Vec<u8> {
+        let mut content = Vec::new();
+        if !self.lengths.is_empty() {
+            let (mut goes_on, mut first) = (vec![1; slots], 0);
+            for &length in &self.lengths {
+                goes_on[first] = 0;
+                first += length as usize;
+            }
+            put_levels(&mut content, |out| put_numbers(out, &goes_on, 1));
+            put_levels(&mut content, |out| put_run(out, 2, slots, 2));
+        } else if self.field.is_nullable() {
+            put_flag_runs(
+                &mut content,
+                self.runs.iter().map(|run| (!run.is_null, run.rows as usize)),
+            );
+        }
+        content
+    }
+
+    /// The distinct words, and the place among them of each run that is not null.
+    fn dictionary(&self) -> (Vec<u64>, Vec<u32>) {
+        const UNSEEN: u32 = u32::MAX;
+        let largest = self.present().map(|run| run.word.min(SMALL)).max().unwrap_or(0);
+        let mut small = vec![UNSEEN; largest as usize + 1];
+        let (mut large, mut distinct) = (FxHashMap::default(), Vec::new());
+        let mut indices = Vec::with_capacity(self.runs.len());
+        for run in self.present() {
+            let index = match run.word {
+                ..SMALL => &mut small[run.word as usize],
+                _ => large.entry(run.word).or_insert(UNSEEN),
+            };
+            if *index == UNSEEN {
+                *index = distinct.len() as u32;
+                distinct.push(run.word);
+            }
+            indices.push(*index);
+        }
+        (distinct, indices)
+    }
+}
+
+impl Texts {
+    fn plain(&self, codes: &[u64]) -> Vec<u8> {
+        let mut content = Vec::new();
+        for text in codes.iter().map(|&code| &self.by_code[code as usize]) {
+            content.extend((text.len() as u32).to_le_bytes());
+            content.extend(text.as_bytes());
+        }
+        content
+    }
+}
