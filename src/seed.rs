@@ -67,6 +67,16 @@ impl Key {
     }
 }
 
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Draw(u64);
+
+impl Draw {
+    #[inline]
+    pub(crate) fn below(self, bound: u32) -> u32 {
+        ((u128::from(self.0) * u128::from(bound)) >> 64) as u32
+    }
+}
+
 /// The scalar random source. Its draws are written out here so that no upgrade can change them.
 #[derive(Debug, Clone)]
 pub(crate) struct Rng(Xoshiro256PlusPlus);
@@ -77,18 +87,14 @@ impl Rng {
     }
 
     /// Uniform in `0..bound`, with a relative bias under 2^-32.
-    #[inline]
     pub(crate) fn below(&mut self, bound: u32) -> u32 {
-        ((u128::from(self.0.next_u64()) * u128::from(bound)) >> 64) as u32
+        self.ahead().below(bound)
     }
 
-    /// `below` if it is `wanted`, and else 0 with nothing drawn, for where a branch would often be wrong.
+    /// The next draw, before its bound is known.
     #[inline]
-    pub(crate) fn below_if(&mut self, wanted: bool, bound: u32) -> u32 {
-        let mut after = self.clone();
-        let drawn = after.below(bound);
-        *self = std::hint::select_unpredictable(wanted, after, self.clone());
-        drawn * u32::from(wanted)
+    pub(crate) fn ahead(&mut self) -> Draw {
+        Draw(self.0.next_u64())
     }
 
     /// Like `below`, and with the same coins where that takes the bound.

@@ -15,10 +15,11 @@ pub(crate) const UNIT_DISC_INDEPENDENT_DEGREE: u32 = 5;
 pub(crate) fn unit_disc(nodes: u32, radius: f64, torus: bool, rng: &mut Rng) -> Graph {
     const POINTS_PER_TASK: usize = 1024;
     let points: Vec<[f64; 2]> = (0..nodes).map(|_| [rng.unit(), rng.unit()]).collect();
-    let (squares, places) = Squares::new(points, radius, torus);
-    let tasks = squares.points.par_chunks(POINTS_PER_TASK);
-    let rows: Vec<_> = tasks.map(|points| squares.rows_of(points)).collect();
-    drop(squares);
+    let (boxes, places) = Boxes::new(points, radius);
+    let tasks = boxes.points.par_chunks(POINTS_PER_TASK);
+    let rows_of = if torus { Boxes::rows_of::<true> } else { Boxes::rows_of::<false> };
+    let rows: Vec<_> = tasks.map(|points| rows_of(&boxes, points)).collect();
+    drop(boxes);
     Graph::from_rows(nodes, |node| {
         let place = places[node as usize] as usize;
         let ((ends, targets), index) = (&rows[place / POINTS_PER_TASK], place % POINTS_PER_TASK);
@@ -32,24 +33,56 @@ fn is_close(a: [f64; 2], b: [f64; 2], radius: f64, torus: bool) -> bool {
     dx * dx + dy * dy <= radius * radius
 }
 
-/// Points in squares no narrower than `radius`, so that only adjacent squares are compared.
-struct Squares {
+/// One side of the square, cut into equal strips.
+#[derive(Clone, Copy)]
+struct Strips {
+    count: usize,
+    /// So many are no narrower than the radius.
+    reach: usize,
+}
+
+impl Strips {
+    fn of(self, x: f64) -> usize {
+        ((x * self.count as f64) as u32 as usize).min(self.count - 1)
+    }
+
+    /// The strips within reach of that of `x`, and those across the border of a torus.
+    #[inline]
+    fn around(self, x: f64, torus: bool) -> [Range<usize>; 2] {
+        let (Self { count, reach }, at) = (self, self.of(x));
+        let near = at.saturating_sub(reach)..count.min(at + reach + 1);
+        match torus {
+            false => [near, 0..0],
+            true if count <= 2 * reach => [0..count, 0..0],
+            true if at < reach => [near, count + at - reach..count],
+            true => [near, 0..(at + reach + 1).saturating_sub(count)],
+        }
+    }
+}
+
+/// Points in boxes, so that only near boxes are compared. Those of a row lie end to end, so narrow
+/// columns spare points and add no loop.
+struct Boxes {
     radius: f64,
-    torus: bool,
-    side: usize,
-    /// Square after square, and where each square's begin.
+    rows: Strips,
+    columns: Strips,
+    /// Box after box, and where each box's begin.
     points: Vec<([f64; 2], Node)>,
     starts: Vec<u32>,
 }
 
-impl Squares {
+impl Boxes {
     /// Also gives each node's place among the points.
-    fn new(points: Vec<[f64; 2]>, radius: f64, torus: bool) -> (Self, Vec<u32>) {
+    fn new(points: Vec<[f64; 2]>, radius: f64) -> (Self, Vec<u32>) {
         let side = ((1.0 / radius) as usize).clamp(1, points.len().isqrt().max(1));
-        let square = |point: &[f64; 2]| (line(point[1], side) * side + line(point[0], side)) as u32;
-        let mut places: Vec<u32> = points.iter().map(square).collect();
-        let mut starts = vec![0; side * side + 1];
-        places.iter().for_each(|&square| starts[square as usize] += 1);
+        let reach = (2 * points.len() / (side * side)).clamp(1, 8);
+        let (rows, columns) =
+            (Strips { count: side, reach: 1 }, Strips { count: side * reach, reach });
+        let box_of =
+            |point: &[f64; 2]| (rows.of(point[1]) * columns.count + columns.of(point[0])) as u32;
+        let mut places: Vec<u32> = points.iter().map(box_of).collect();
+        let mut starts = vec![0; rows.count * columns.count + 1];
+        places.iter().for_each(|&place| starts[place as usize] += 1);
         (1..starts.len()).for_each(|index| starts[index] += starts[index - 1]);
         let mut sorted = vec![([0.0; 2], 0); points.len()];
         for ((node, point), place) in (0..).zip(points).zip(&mut places) {
@@ -57,38 +90,30 @@ impl Squares {
             *place = starts[*place as usize];
             sorted[*place as usize] = (point, node);
         }
-        (Self { radius, torus, side, points: sorted, starts }, places)
-    }
-
-    /// The rows or columns next to that of `x`, and the one across the border of a torus.
-    fn around(&self, x: f64) -> [Range<usize>; 2] {
-        let (at, side) = (line(x, self.side), self.side);
-        // With one or two squares a side, the wrapped ones are in the range already.
-        let wrapped = match at {
-            _ if !self.torus || side <= 2 => 0..0,
-            0 => side - 1..side,
-            _ => 0..usize::from(at == side - 1),
-        };
-        [at.saturating_sub(1)..side.min(at + 2), wrapped]
+        (Self { radius, rows, columns, points: sorted, starts }, places)
     }
 
     /// The neighbours of `points`, end to end, and before them where each one's begin.
-    fn rows_of(&self, points: &[([f64; 2], Node)]) -> (Vec<usize>, Vec<Node>) {
-        let (mut ends, mut targets, mut end) = (vec![0], Vec::new(), 0);
+    fn rows_of<const TORUS: bool>(&self, points: &[([f64; 2], Node)]) -> (Vec<usize>, Vec<Node>) {
+        let (mut ends, mut targets, mut end) =
+            (Vec::with_capacity(points.len() + 1), Vec::new(), 0);
+        ends.push(0);
         for &(point, node) in points {
-            let ([rows, wrapped_row], columns) = (self.around(point[1]), self.around(point[0]));
-            for starts in rows.chain(wrapped_row).map(|row| &self.starts[row * self.side..]) {
-                for columns in columns.iter().filter(|columns| !columns.is_empty()) {
+            let [rows, wrapped_row] = self.rows.around(point[1], TORUS);
+            let columns = self.columns.around(point[0], TORUS);
+            for row in rows.chain(wrapped_row) {
+                let starts = &self.starts[row * self.columns.count..];
+                for columns in &columns[..1 + usize::from(TORUS)] {
                     let others =
                         &self.points[starts[columns.start] as usize..starts[columns.end] as usize];
                     if targets.len() < end + others.len() {
                         targets.resize(end + others.len() + 1024, 0);
                     }
                     // Each is written, and only a neighbour kept: a branch would often be wrong.
+                    let (slots, radius) = (&mut targets[..], self.radius);
                     for &(there, other) in others {
-                        targets[end] = other;
-                        let is_close = is_close(point, there, self.radius, self.torus);
-                        end += usize::from(is_close & (other != node));
+                        slots[end] = other;
+                        end += usize::from(is_close(point, there, radius, TORUS) & (other != node));
                     }
                 }
             }
@@ -98,11 +123,6 @@ impl Squares {
         targets.shrink_to_fit();
         (ends, targets)
     }
-}
-
-/// The row or column in which a coordinate lies.
-fn line(x: f64, side: usize) -> usize {
-    ((x * side as f64) as u32 as usize).min(side - 1)
 }
 
 #[cfg(test)]

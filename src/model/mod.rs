@@ -25,7 +25,7 @@ pub(crate) use daemon::Daemon;
 pub(crate) use fault::{FaultKind, FaultSpec, Value};
 pub(crate) use goal::{Condition, Tracker};
 pub(crate) use guarded::RuleFile;
-pub(crate) use palette::nth_bit;
+pub(crate) use palette::FreeColors;
 pub use rule::{Rule, View};
 pub(crate) use scenario::{Distances, Fault, Move, Network, Outcome, Scenario, Setting};
 pub(crate) use start::{Start, StartSpec};

@@ -18,7 +18,7 @@ pub(crate) enum FreeColors {
 
 impl FreeColors {
     #[inline]
-    pub(super) fn new(limit: u32, taken: impl Iterator<Item = u32>) -> Self {
+    pub(crate) fn new(limit: u32, taken: impl Iterator<Item = u32>) -> Self {
         if limit < 64 {
             let bit = |color| 1u64.checked_shl(color).unwrap_or(0);
             return Self::Few(taken.fold((1 << limit) - 1, |free, color| free & !bit(color)));
@@ -38,7 +38,8 @@ impl FreeColors {
         Self::Many { limit, taken }
     }
 
-    fn len(&self) -> u32 {
+    #[inline]
+    pub(crate) fn len(&self) -> u32 {
         match self {
             Self::Few(free) => free.count_ones(),
             Self::Several(free) => free.iter().map(|word| word.count_ones()).sum(),
@@ -46,7 +47,8 @@ impl FreeColors {
         }
     }
 
-    fn nth(&self, mut rank: u32) -> u32 {
+    #[inline]
+    pub(crate) fn nth(&self, mut rank: u32) -> u32 {
         match self {
             Self::Several(free) => {
                 let mut word = 0;
@@ -78,7 +80,7 @@ impl FreeColors {
 
 /// The place of the set bit that has `rank` others below it. A loop's end would often be mispredicted.
 #[inline]
-pub(crate) fn nth_bit(word: u64, rank: u32) -> u32 {
+fn nth_bit(word: u64, rank: u32) -> u32 {
     const ONES: u64 = 0x0101_0101_0101_0101;
     let running_sums = |bytes: u64| bytes.wrapping_mul(ONES);
     // How many of eight such sums do not exceed `rank`.

@@ -33,7 +33,7 @@ pub(crate) fn stabilize(
 ) -> Result<Start> {
     match (daemon.random_namesake(), automaton.traits.packed_form) {
         (Daemon::Synchronous, Some(acol_start::FORM)) => {
-            Start::legitimate(graph, automaton, acol_start::states(graph, automaton, rng)?)
+            Start::legitimate(graph, automaton, acol_start::states(graph, rng))
         }
         (daemon, _) => stabilize_by_steps(graph, automaton, daemon, rng),
     }

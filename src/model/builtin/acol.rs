@@ -35,6 +35,12 @@ pub(crate) fn is_final(state: State) -> bool {
     state & 1 == 1
 }
 
+/// The colour that a neighbour in this state forbids. One past any palette stands for none, which
+/// spares a branch.
+pub(crate) fn tabu_color(state: State) -> u32 {
+    if is_final(state) { color(state).unwrap_or(u32::MAX) } else { u32::MAX }
+}
+
 struct Acol {
     highest_color: u32,
 }
@@ -54,11 +60,7 @@ impl Numbered for Acol {
                 return rival;
             }
         }
-        // A colour past any palette stands for none, which spares a branch.
-        let tabu = neighbors.iter().map(|&other| match is_final(other) {
-            true => color(other).unwrap_or(u32::MAX),
-            false => u32::MAX,
-        });
+        let tabu = neighbors.iter().copied().map(tabu_color);
         state(coins.flip().then(|| FreeColors::new(view.degree() + 1, tabu).uniform(coins)), false)
     }
 

@@ -52,6 +52,14 @@ pub(super) fn put_flag_runs(out: &mut Vec<u8>, runs: impl Iterator<Item = (bool,
     });
 }
 
+/// Numbers of one bit that are packed already.
+pub(super) fn put_bits(out: &mut Vec<u8>, bytes: &[u8]) {
+    for block in bytes.chunks(BLOCK / 8) {
+        put_varint(out, (block.len() as u64) << 1 | 1);
+        out.extend_from_slice(block);
+    }
+}
+
 /// Numbers of any width up to 32 bits, bit-packed in the hybrid encoding.
 pub(super) fn put_numbers(out: &mut Vec<u8>, numbers: &[u32], width: u8) {
     for block in numbers.chunks(BLOCK) {

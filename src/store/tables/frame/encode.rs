@@ -11,7 +11,9 @@ use parquet::file::statistics::Statistics;
 use parquet::file::writer::SerializedFileWriter;
 use rustc_hash::FxHashMap;
 
-use super::super::encoding::{bit_width, put_flag_runs, put_levels, put_numbers, put_run};
+use super::super::encoding::{
+    bit_width, put_bits, put_flag_runs, put_levels, put_numbers, put_run,
+};
 use super::super::pages::{chunk, data_page, dictionary_of_words, dictionary_page, plain_words};
 use super::super::{broken, closed};
 use super::{Column, Frame, Run, Texts};
@@ -70,9 +72,18 @@ impl Column {
     }
 
     fn pages(&self, texts: &Texts) -> Vec<Page> {
+        if !self.firsts.is_empty() {
+            return self.pages_of_lists();
+        }
         let (slots, kind) =
             (self.runs.iter().map(|run| run.rows as usize).sum(), self.field.data_type());
-        let mut content = self.levels(slots);
+        let mut content = Vec::new();
+        if self.field.is_nullable() {
+            put_flag_runs(
+                &mut content,
+                self.runs.iter().map(|run| (!run.is_null, run.rows as usize)),
+            );
+        }
         let (mut values, mut runs, mut large) = (0, 0, 0);
         for run in self.present() {
             (values, runs) = (values + run.rows as usize, runs + 1);
@@ -90,7 +101,7 @@ impl Column {
             return vec![data_page(content, slots, Encoding::PLAIN)];
         }
 
-        let (distinct, mut indices) = self.dictionary();
+        let (distinct, mut indices) = dictionary(self.present().map(|run| run.word));
         let width = bit_width(distinct.len() as u64 - 1);
         content.push(width);
         let lengths = self.present().map(|run| run.rows as usize);
@@ -112,46 +123,41 @@ impl Column {
         vec![dictionary, data_page(content, slots, Encoding::RLE_DICTIONARY)]
     }
 
-    /// For so many rows, or items of lists.
-    fn levels(&self, slots: usize) -> Vec<u8> {
-        let mut content = Vec::new();
-        if !self.lengths.is_empty() {
-            let (mut goes_on, mut first) = (vec![1; slots], 0);
-            for &length in &self.lengths {
-                goes_on[first] = 0;
-                first += length as usize;
-            }
-            put_levels(&mut content, |out| put_numbers(out, &goes_on, 1));
-            put_levels(&mut content, |out| put_run(out, 2, slots, 2));
-        } else if self.field.is_nullable() {
-            put_flag_runs(
-                &mut content,
-                self.runs.iter().map(|run| (!run.is_null, run.rows as usize)),
-            );
-        }
-        content
+    fn pages_of_lists(&self) -> Vec<Page> {
+        let (mut content, items) = (Vec::new(), self.items.len());
+        let mut goes_on = vec![u8::MAX; items.div_ceil(8)];
+        self.firsts.iter().for_each(|first| goes_on[first / 8] &= !(1 << (first % 8)));
+        put_levels(&mut content, |out| put_bits(out, &goes_on));
+        put_levels(&mut content, |out| put_run(out, 2, items, 2));
+        let (distinct, indices) = dictionary(self.items.iter().copied());
+        let width = bit_width(distinct.len() as u64 - 1);
+        content.push(width);
+        put_numbers(&mut content, &indices, width);
+        let values = data_page(content, items, Encoding::RLE_DICTIONARY);
+        vec![dictionary_of_words(distinct.into_iter()), values]
     }
+}
 
-    /// The distinct words, and the place among them of each run that is not null.
-    fn dictionary(&self) -> (Vec<u64>, Vec<u32>) {
-        const UNSEEN: u32 = u32::MAX;
-        let largest = self.present().map(|run| run.word.min(SMALL)).max().unwrap_or(0);
-        let mut small = vec![UNSEEN; largest as usize + 1];
-        let (mut large, mut distinct) = (FxHashMap::default(), Vec::new());
-        let mut indices = Vec::with_capacity(self.runs.len());
-        for run in self.present() {
-            let index = match run.word {
-                ..SMALL => &mut small[run.word as usize],
-                _ => large.entry(run.word).or_insert(UNSEEN),
-            };
-            if *index == UNSEEN {
-                *index = distinct.len() as u32;
-                distinct.push(run.word);
-            }
-            indices.push(*index);
+/// The distinct words, and each word's place among them.
+fn dictionary(words: impl Iterator<Item = u64>) -> (Vec<u64>, Vec<u32>) {
+    const UNSEEN: u32 = u32::MAX;
+    let (mut small, mut large, mut distinct) = (Vec::new(), FxHashMap::default(), Vec::new());
+    let place = |word: u64| {
+        if small.len() as u64 <= word && word < SMALL {
+            small.resize(word as usize + 1, UNSEEN);
         }
-        (distinct, indices)
-    }
+        let place = match word {
+            ..SMALL => &mut small[word as usize],
+            _ => large.entry(word).or_insert(UNSEEN),
+        };
+        if *place == UNSEEN {
+            *place = distinct.len() as u32;
+            distinct.push(word);
+        }
+        *place
+    };
+    let places = words.map(place).collect();
+    (distinct, places)
 }
 
 impl Texts {

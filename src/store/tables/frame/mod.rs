@@ -26,11 +26,16 @@ struct Run {
 struct Column {
     field: Field,
     runs: Vec<Run>,
-    /// Of a column of lists: each row's number of items, none of them 0. The runs hold the items.
-    lengths: Vec<u32>,
+    /// In place of the runs, for a column of lists: their items, and where each list's begin.
+    items: Vec<u64>,
+    firsts: Vec<usize>,
 }
 
 impl Column {
+    fn new(field: Field) -> Self {
+        Self { field, runs: Vec::new(), items: Vec::new(), firsts: Vec::new() }
+    }
+
     #[inline]
     fn push(&mut self, value: Option<u64>, rows: u32) {
         let (word, is_null) = (value.unwrap_or(0), value.is_none());
@@ -100,7 +105,7 @@ impl NewRows<'_> {
         let Frame { columns, texts, .. } = self.frame;
         if self.next == columns.len() {
             let field = Field::new(name, kind, presence == Presence::Optional);
-            columns.push(Column { field, runs: Vec::new(), lengths: Vec::new() });
+            columns.push(Column::new(field));
         }
         self.next += 1;
         (&mut columns[self.next - 1], texts)
@@ -157,9 +162,8 @@ impl NewRows<'_> {
         let (column, _) =
             self.column(name, DataType::new_list(DataType::Int64, true), Presence::Required);
         for list in lists {
-            let before = column.runs.len();
-            column.runs.extend(list.map(|word| Run { word, is_null: false, rows: 1 }));
-            column.lengths.push((column.runs.len() - before) as u32);
+            column.firsts.push(column.items.len());
+            list.for_each(|item| column.items.push(item));
         }
     }
 
@@ -215,8 +219,7 @@ impl Frame {
     /// The rows that are `kept`. It may have no lists.
     pub(super) fn filtered(&self, kept: &[bool]) -> Self {
         let filtered = |column: &Column| {
-            let mut filtered =
-                Column { field: column.field.clone(), runs: Vec::new(), lengths: Vec::new() };
+            let mut filtered = Column::new(column.field.clone());
             let values = column.values().zip(kept).filter(|row| *row.1);
             values.for_each(|(value, _)| filtered.push(value, 1));
             filtered
