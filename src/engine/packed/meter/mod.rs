@@ -1,9 +1,13 @@
 //! The loop over blocks and their steps, written once for every rule, daemon and back end.
 
+mod batch;
+mod shortcuts;
+
+use self::batch::Batch;
 use super::awake::Awake;
 use super::block::{Block, block_of};
 use super::daemon::Distributed;
-use super::dynamics::{Dynamics, Slip, Stage, Turn};
+use super::dynamics::{Dynamics, Stage, Turn};
 use super::lanes::{BATCH, Lanes};
 use super::metrics::Metrics;
 use super::outcomes::{Ended, Outcomes};
@@ -16,9 +20,6 @@ use crate::model::{Daemon, Fault};
 
 /// Refilling costs about half a step, so idle lanes wait for it up to this many.
 const STEPS_PER_REFILL: u32 = 3;
-
-/// The most rounds of waiting that are passed after a step. More cost more than they save.
-const IDLE_ROUNDS: u32 = 2;
 
 /// Runs blocks and measures them.
 pub(super) struct Meter<V> {
@@ -33,63 +34,6 @@ pub(super) struct Meter<V> {
     actors: Vec<u32>,
     /// By slot: the trials in which it is enabled, and after the daemon's turn picked.
     acts: Vec<Lanes<V>>,
-}
-
-/// The trials under way, one in each lane.
-struct Batch<'a, V> {
-    job: &'a Job<'a>,
-    rng: LaneRng<V>,
-    /// The trials that go on. It does not depend on which were asked for, so neither do the coins.
-    live: Lanes<V>,
-    /// When none of these goes on, the lanes are collected.
-    awaited: Lanes<V>,
-    unrecovered: Lanes<V>,
-    /// Whether this step is the round of the false message.
-    misled: bool,
-    /// Whether few lanes get new trials, so that the slowest trials set the pace.
-    is_ending: bool,
-}
-
-impl<'a, V: Vector> Batch<'a, V> {
-    #[inline(always)]
-    fn give_up(&mut self, trials: Lanes<V>) {
-        self.unrecovered |= self.live & trials;
-        self.live &= !trials;
-    }
-
-    /// Ends the trials that meet an error at this stage, and the job if one of them was asked for.
-    /// `acts` tells where a slot gets to its action.
-    #[inline(always)]
-    fn meet(
-        &mut self,
-        stage: Stage,
-        slips: &[Slip<V>],
-        acts: &[Lanes<V>],
-        (rule, block): (&impl Dynamics<V>, &Block<V>),
-    ) -> Result<()> {
-        for slip in slips {
-            let trials = match stage {
-                _ if slip.stage != stage => continue,
-                Stage::Action => self.live & slip.trials & acts[slip.slot],
-                _ => self.live & slip.trials,
-            };
-            if let Some(trial) = (trials & block.asked()).first_trial() {
-                let node = if stage == Stage::Goal { 0 } else { rule.node(slip.slot) };
-                return Err(self.snapshot(rule, trial).explain(stage, node, slip.may_be_size));
-            }
-            self.live &= !trials;
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn snapshot(&self, rule: &impl Dynamics<V>, trial: usize) -> Snapshot<'a> {
-        let mut snapshot = Snapshot::new(self.job.scenario, self.misled);
-        for slot in 0..rule.slots() {
-            snapshot.set(rule.node(slot), rule.state(slot, trial));
-        }
-        snapshot
-    }
 }
 
 impl<V: Vector> Meter<V> {
@@ -216,10 +160,11 @@ impl<V: Vector> Meter<V> {
         let (job, coins_before) = (batch.job, batch.rng.mark());
         let (mut enabled, mut actors) = (Lanes::none(), 0);
         rule.decide_together(Turn { misled: batch.misled, live: batch.live, rng: &mut batch.rng });
+        let (acts, listed) = (&mut self.acts[..], &mut self.actors[..]);
         for &slot in &self.awake.now {
             let turn = Turn { misled: batch.misled, live: batch.live, rng: &mut batch.rng };
             let trials = rule.decide(slot as usize, turn);
-            (self.acts[slot as usize], self.actors[actors]) = (trials, slot);
+            (acts[slot as usize], listed[actors]) = (trials, slot);
             actors += usize::from(trials.any());
             enabled |= trials;
         }
@@ -265,12 +210,8 @@ impl<V: Vector> Meter<V> {
         }
         batch.meet(Stage::Action, &slips, &self.acts, (rule, &self.block))?;
 
-        let (mut acting, mut traced) = (batch.live & !stalled, None);
-        if sink.trace.is_some()
-            && let Some(lane) = (acting & self.block.asked()).first_trial()
-        {
-            traced = Some((lane, batch.snapshot(rule, lane)));
-        }
+        let mut acting = batch.live & !stalled;
+        let followed = self.follow(rule, batch, acting, sink);
         let moved = self.act(rule, actors, acting);
         if batch.misled {
             // A false message that changes no state takes no round.
@@ -279,17 +220,8 @@ impl<V: Vector> Meter<V> {
             batch.live &= !(acting & rule.surely_silent());
         }
         self.metrics.add_step(acting, begins_round);
-        if let Some(((lane, before), trace)) = traced.zip(sink.trace.as_deref_mut())
-            && acting.has(lane)
-        {
-            let (step, round) = self.metrics.progress_of(lane);
-            for &slot in &self.actors[..actors] {
-                let slot = slot as usize;
-                if self.acts[slot].has(lane) {
-                    let (node, to) = (rule.node(slot), rule.state(slot, lane));
-                    trace.extend(before.move_of(node, to, step, round));
-                }
-            }
+        if let Some(followed) = followed.filter(|followed| acting.has(followed.0)) {
+            self.trace(rule, followed, sink);
         }
         if batch.is_ending && is_synchronous && !batch.misled {
             self.pass_idle_rounds(rule, batch, acting);
@@ -304,25 +236,33 @@ impl<V: Vector> Meter<V> {
         Ok(())
     }
 
-    /// A trial is long mostly because its last node waits for heads. Those rounds need no step.
+    /// Where a trial is replayed and is among those `acting`: its lane, and the states before it acts.
     #[inline(always)]
-    fn pass_idle_rounds(
+    fn follow<'a>(
+        &self,
+        rule: &impl Dynamics<V>,
+        batch: &Batch<'a, V>,
+        acting: Lanes<V>,
+        sink: &Sink<'_>,
+    ) -> Option<(usize, Snapshot<'a>)> {
+        sink.trace.as_ref()?;
+        let lane = (acting & self.block.asked()).first_trial()?;
+        Some((lane, batch.snapshot(rule, lane)))
+    }
+
+    #[inline(always)]
+    fn trace(
         &mut self,
-        rule: &mut impl Dynamics<V>,
-        batch: &mut Batch<'_, V>,
-        acted: Lanes<V>,
+        rule: &impl Dynamics<V>,
+        (lane, before): (usize, Snapshot<'_>),
+        sink: &mut Sink<'_>,
     ) {
-        let Some(waiting) = rule.waiting_for_heads() else { return };
-        if self.metrics.may_reach(batch.job.max_rounds.saturating_sub(IDLE_ROUNDS)) {
-            return;
+        let (step, round) = self.metrics.progress_of(lane);
+        for slot in self.awake.now.iter().map(|&slot| slot as usize) {
+            if let Some(trace) = sink.trace.as_deref_mut().filter(|_| self.acts[slot].has(lane)) {
+                trace.extend(before.move_of(rule.node(slot), rule.state(slot, lane), step, round));
+            }
         }
-        let waiting = (waiting & acted).without_twins();
-        let mut tails = waiting;
-        for _ in 0..IDLE_ROUNDS {
-            tails &= batch.rng.flip_for_singles();
-            self.metrics.add_step(tails, None);
-        }
-        rule.grant_heads(waiting ^ tails);
     }
 
     /// Returns those of the trials in which some state changed.
