@@ -19,6 +19,7 @@ use super::view::{View, columns_needed};
 use crate::error::Result;
 use crate::experiment::{Experiment, Extent, ReportKeys};
 use crate::model::Algorithms;
+use crate::seed::Stream;
 use crate::store::{Damage, Results};
 
 #[derive(Default)]
@@ -34,6 +35,7 @@ pub(crate) struct Options {
 pub(crate) struct Summary {
     pub(crate) name: String,
     pub(crate) seed: u64,
+    pub(crate) stream: Stream,
     pub(crate) version: String,
     pub(crate) complete: bool,
     pub(crate) trials: u64,
@@ -154,6 +156,7 @@ pub(crate) fn conclude(
     Ok(Summary {
         name: experiment.name.clone(),
         seed: experiment.seed,
+        stream: results.origin().1,
         version: results.origin().0.to_owned(),
         complete: states.iter().all(CellState::is_complete),
         trials: units.iter().map(|unit| unit.trials).sum(),

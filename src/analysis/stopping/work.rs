@@ -5,18 +5,18 @@ use super::Finished;
 use crate::engine::BATCH;
 use crate::experiment::Keep;
 
-const PER_NODE: f64 = 300.0;
-const PER_EDGE: f64 = 60.0;
+const PER_NODE: f64 = 200.0;
+const PER_EDGE: f64 = 40.0;
 /// A scenario's rows, in the folder and in the summary.
-const PER_SCENARIO: f64 = 2000.0;
-const PER_NEIGHBOR_OF_SCENARIO: f64 = 50.0;
+const PER_SCENARIO: f64 = 3000.0;
+const PER_NEIGHBOR_OF_SCENARIO: f64 = 120.0;
 /// A node's step, in one lane of the kernel and in a scalar engine.
-const PER_PACKED_STEP: f64 = 0.35;
+const PER_PACKED_STEP: f64 = 0.6;
 const PER_SCALAR_STEP: f64 = 100.0;
-const PER_STORED_TRIAL: f64 = 4.0;
+const PER_STORED_TRIAL: f64 = 2.5;
 /// How much more a rule file takes: for a start or a scalar step, and for a scenario's region.
-const EVALUATING: f64 = 5.0;
-const COMPILING: f64 = 50.0;
+const EVALUATING: f64 = 8.0;
+const COMPILING: f64 = 25.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Work {

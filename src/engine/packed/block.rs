@@ -14,14 +14,11 @@ pub(super) const TURNS: usize = 8;
 /// Trials that are cut at multiples of this are never run twice.
 pub(crate) const BLOCK: u64 = TURNS as u64 * BATCH;
 
-/// The trials that run together with `trial`. The first batch is alone, for those who want no more.
+/// The trials that run together with `trial`.
 pub(super) fn block_of(trial: u64, refills: bool) -> Range<u64> {
-    if !refills || trial < BATCH {
-        let first = trial - trial % BATCH;
-        return first..first + BATCH;
-    }
-    let first = trial - trial % BLOCK;
-    first.max(BATCH)..first + BLOCK
+    let size = if refills { BLOCK } else { BATCH };
+    let first = trial - trial % size;
+    first..first + size
 }
 
 /// The trials of one batch that were asked for. The others run too, so that the coins fall alike.
@@ -71,6 +68,12 @@ impl<V: Vector> Block<V> {
     #[inline(always)]
     pub(super) fn refills(&self) -> bool {
         self.in_turn.len() > 1
+    }
+
+    /// Whether a trial of the scenario's first batch still runs. Many ask for no others.
+    #[inline(always)]
+    pub(super) fn runs_first_batch(&self) -> bool {
+        self.open.start == 0 && self.windows[0].first_of_batch == 0
     }
 
     /// The lanes whose present trial was asked for.

@@ -1,7 +1,10 @@
 //! Refilled lanes and stalled draws must hide no bias, and no trial may depend on which are asked for.
 
+use std::ops::ControlFlow;
+
 use super::*;
 use crate::engine::{BATCH, BLOCK};
+use crate::model::{Coins, State, View};
 
 /// Small regions, with each way to hold colours, each way to restart, and a compiled rule.
 fn for_each_small_region(mut visit: impl FnMut(&Scenario<'_>)) {
@@ -12,6 +15,7 @@ fn for_each_small_region(mut visit: impl FnMut(&Scenario<'_>)) {
         (built_in, "'path', n = 4"),
         (drawing, sparse),
         (drawing, dense),
+        (drawing, "'udg', n = 400, avg_degree = 330"),
         (drawing, "'star', leaves = 600"),
         (&listed("acol"), sparse),
     ] {
@@ -81,4 +85,42 @@ fn every_turn_has_the_law_of_stream_1_and_no_trial_tells_of_another() {
             }
         }
     });
+}
+
+/// A law hardly shows a colour that is taken against the rule once in a hundred draws. A trace does.
+#[test]
+fn every_replayed_move_is_one_that_the_scalar_rule_can_make() {
+    let (mut simulator, mut moves) = (simulator(Engine::Packed, 10_000), 0);
+    for_each_small_region(|scenario| {
+        let (setting, mut loaded) = (scenario.setting, simulator.load(scenario));
+        for trial in (0..BLOCK).step_by(29) {
+            let nodes = setting.graph.nodes();
+            let mut states = Vec::from_iter(nodes.map(|node| scenario.initial_state(node)));
+            for step in loaded.replay(trial).unwrap().1.chunk_by(|a, b| a.step == b.step) {
+                for made in step {
+                    let misleading = |other| scenario.fault.message(other, made.node);
+                    let read = |other| {
+                        misleading(other)
+                            .filter(|_| made.step == 1)
+                            .unwrap_or(states[other as usize])
+                    };
+                    let (own, buffer) = (states[made.node as usize], &mut Vec::new());
+                    let view = View::of(setting.graph, made.node, own, read, buffer);
+                    let step =
+                        |coins: &mut Coins<'_>| setting.automaton.next(&view, coins).unwrap();
+                    let is_it = |next: State, _| match next == made.to {
+                        true => ControlFlow::Break(()),
+                        false => ControlFlow::Continue(()),
+                    };
+                    assert!(
+                        own == made.from && Coins::enumerate(step, is_it).is_break(),
+                        "{made:?}"
+                    );
+                }
+                step.iter().for_each(|made| states[made.node as usize] = made.to);
+                moves += step.len();
+            }
+        }
+    });
+    assert!(moves > 50_000, "{moves}");
 }

@@ -20,8 +20,8 @@ pub(super) struct Batch<'a, V> {
     pub(super) unrecovered: Lanes<V>,
     /// Whether this step is the round of the false message.
     pub(super) misled: bool,
-    /// Whether few lanes get new trials, so that the slowest trials set the pace.
-    pub(super) is_ending: bool,
+    /// Whether the slowest trials set the pace: in the first batch, and once few lanes are refilled.
+    pub(super) awaits_stragglers: bool,
 }
 
 impl<'a, V: Vector> Batch<'a, V> {

@@ -1,7 +1,7 @@
 //! The loop over blocks and their steps, written once for every rule, daemon and back end.
 
 mod batch;
-mod shortcuts;
+mod idle;
 
 use self::batch::Batch;
 use super::awake::Awake;
@@ -20,6 +20,9 @@ use crate::model::{Daemon, Fault};
 
 /// Refilling costs about half a step, so idle lanes wait for it up to this many.
 const STEPS_PER_REFILL: u32 = 3;
+
+/// Longer, because a refill is wasted on those who ask for one batch only.
+const STEPS_BEFORE_FIRST_REFILL: u32 = 5;
 
 /// Runs blocks and measures them.
 pub(super) struct Meter<V> {
@@ -85,7 +88,7 @@ impl<V: Vector> Meter<V> {
             awaited: self.block.awaited(),
             unrecovered: Lanes::none(),
             misled: is_message,
-            is_ending: !refills,
+            awaits_stragglers: self.block.runs_first_batch(),
         };
         rule.reset(&mut batch.rng);
         self.awake.begin(rule.slots(), rule.grows(), refills);
@@ -95,7 +98,12 @@ impl<V: Vector> Meter<V> {
         self.fit(rule.slots());
 
         // Only new trials read the false message, and the others are parked meanwhile.
-        let (mut steps_left, mut parked) = (STEPS_PER_REFILL, Lanes::none());
+        let mut parked = Lanes::none();
+        let mut steps_left = if self.block.runs_first_batch() {
+            STEPS_BEFORE_FIRST_REFILL
+        } else {
+            STEPS_PER_REFILL
+        };
         loop {
             self.step(rule, &mut batch, sink)?;
             match std::mem::take(&mut batch.misled) {
@@ -111,7 +119,7 @@ impl<V: Vector> Meter<V> {
             }
             (steps_left, batch.unrecovered) = (STEPS_PER_REFILL, Lanes::none());
             batch.awaited = self.block.awaited();
-            batch.is_ending = fresh.count() < BATCH / 4;
+            batch.awaits_stragglers = self.block.runs_first_batch() || fresh.count() < BATCH / 4;
             rule.restart(fresh);
             self.daemon.restart(fresh);
             batch.misled = is_message && fresh.any();
@@ -223,7 +231,7 @@ impl<V: Vector> Meter<V> {
         if let Some(followed) = followed.filter(|followed| acting.has(followed.0)) {
             self.trace(rule, followed, sink);
         }
-        if batch.is_ending && is_synchronous && !batch.misled {
+        if batch.awaits_stragglers && is_synchronous && !batch.misled {
             self.pass_idle_rounds(rule, batch, acting);
         }
         if is_synchronous && !moved.any() && coins_before.xor(batch.rng.mark()).is_zero() {

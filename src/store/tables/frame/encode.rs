@@ -170,3 +170,81 @@ impl Texts {
         content
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use arrow_array::cast::AsArray;
+    use arrow_array::types::Int64Type;
+    use bytes::Bytes;
+
+    use super::super::super::read;
+    use super::super::Presence::{Optional, Required};
+    use super::*;
+    use crate::seed::{Key, Rng};
+
+    /// Several pieces, with runs, nulls and values of every size that has an encoding of its own.
+    fn random_frame(rng: &mut Rng) -> Frame {
+        let (mut frame, largest) = (Frame::default(), rng.pick(&[1, 3, 300, SMALL + 9, 1 << 63]));
+        let (longest, nulls) = (rng.pick(&[1, 20, 900]), rng.pick(&[0, 1, 9, 10]));
+        for _ in 0..=rng.below(30) {
+            let (mut piece, rows) = (Frame::default(), 1 + rng.below(longest) as usize);
+            let mut value = || (rng.below(10) >= nulls).then(|| rng.below_wide(largest));
+            let mut new = piece.add(rows);
+            new.wholes("id", Required, (0..rows).map(|_| value().or(Some(0))));
+            new.wholes("whole", Optional, (0..rows).map(|_| value()));
+            new.texts("text", Optional, (0..rows).map(|_| value().map(|word| format!("é{word}"))));
+            new.same_whole("same", Optional, value().map(|word| -(word as i64)));
+            new.same_real("real", value().map(|word| word as f64 / 3.0));
+            new.same_flag("flag", value().map(|word| word % 2 == 0));
+            new.same_text("label", Required, Some(&"x".repeat(value().unwrap_or(0) as usize % 3)));
+            frame.append(piece);
+        }
+        frame
+    }
+
+    fn shown(frame: &Frame) -> Vec<Vec<Option<String>>> {
+        let of_column = |column: &Column| {
+            let show = |word: u64| match column.field.data_type() {
+                DataType::Utf8 => frame.texts.by_code[word as usize].to_string(),
+                _ => word.to_string(),
+            };
+            column.values().map(|value| value.map(show)).collect()
+        };
+        frame.columns.iter().map(of_column).collect()
+    }
+
+    /// The parquet crate's reader is the judge here; pandas, polars and DuckDB are in `tests/python`.
+    #[test]
+    fn random_frames_read_back_as_written() {
+        let rng = &mut Key::new(1).rng();
+        for _ in 0..200 {
+            let (frame, mut back) = (random_frame(rng), Frame::default());
+            let file = Bytes::from(frame.encode(|_| true).unwrap().unwrap());
+            for batch in read(file, None, 0).unwrap().map(|batch| batch.unwrap()) {
+                let mut new = back.add(batch.num_rows());
+                batch.schema_ref().fields().iter().for_each(|f| new.copy(&batch, f).unwrap());
+            }
+            assert!(shown(&back) == shown(&frame));
+        }
+    }
+
+    #[test]
+    fn random_lists_read_back_as_written() {
+        let rng = &mut Key::new(2).rng();
+        for _ in 0..100 {
+            let (longest, largest) =
+                (rng.pick(&[1, 9, 700]), rng.pick(&[1, 40, 9 * SMALL, 1 << 63]));
+            let rows = 1 + rng.below(300) as usize;
+            let list =
+                |_| Vec::from_iter((0..=rng.below(longest)).map(|_| rng.below_wide(largest)));
+            let (lists, mut frame) = (Vec::from_iter((0..rows).map(list)), Frame::default());
+            frame.add(rows).lists("lists", lists.iter().map(|list| list.iter().copied()));
+            let file = Bytes::from(frame.encode(|_| true).unwrap().unwrap());
+            let batch = read(file, None, 0).unwrap().next().unwrap().unwrap();
+            let back = batch.column(0).as_list::<i32>().iter().flatten().map(|list| {
+                Vec::from_iter(list.as_primitive::<Int64Type>().iter().flatten().map(|v| v as u64))
+            });
+            assert!(Vec::from_iter(back) == lists);
+        }
+    }
+}

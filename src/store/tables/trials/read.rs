@@ -96,6 +96,7 @@ mod tests {
     use std::fs::File;
 
     use super::*;
+    use crate::engine::Column;
     use crate::seed::Key;
     use crate::store::folder::{Folder, STAGING};
     use crate::store::owner::Owner;
@@ -136,6 +137,12 @@ mod tests {
                         recovered,
                     });
                 }
+            }
+            let ends =
+                rows.runs.iter().scan(0, |end, run| Some(*end + run.len()).inspect(|&e| *end = e));
+            if rng.flip() {
+                rows.changed =
+                    Column::Runs(ends.map(|end| (rng.below(largest) as u8, end)).collect());
             }
             let mut writer = TableWriter::new(owner.stage().unwrap(), schema(FORMAT)).unwrap();
             writer.append(RowGroup::encode(&rows).unwrap().chunks).unwrap();

@@ -3,45 +3,27 @@
 //! A slot holds its colour as a rank in binary, and has a plane only for each colour that a neighbour
 //! can hold too. It draws from a stock: a uniform rank in each lane, made ahead of need. Where that is
 //! missing or refused, the trial stalls and holds up no other.
-//!
-//! Each phase of a step is a function of its own over all slots. Inlined into the meter's loop, they
-//! would spend half of their instructions on moving values to and from the stack.
 
 mod layout;
+mod phases;
 mod trees;
 
 pub(super) use self::layout::Layout;
-use self::layout::{MAX_BITS, MAX_PLANES, MAX_SLOTS, Place, Sight, Tree, Wiring};
-use self::trees::Climb;
-use super::super::draws::attempt_up_to;
+use self::layout::{MAX_BITS, MAX_PLANES, MAX_SLOTS, Place};
+use self::phases::{SlotWords, act, contest, mark, refuse, restock, toss};
 use super::super::dynamics::{Dynamics, Turn};
 use super::super::lanes::{Lanes, value_of};
-use super::super::rank_tree::with_capacity;
 use super::super::rng::LaneRng;
 use super::super::simd::Vector;
-use super::drawing::{acted_on, turns_final, yields};
 use super::region::Region;
 use super::rules::Decided;
 use super::{InRegion, PackedRule};
 use crate::model::State;
 
-#[derive(Clone, Copy)]
-struct SlotWords<V> {
-    is_final: Lanes<V>,
-    in_palette: Lanes<V>,
-    decided: Decided<V>,
-    /// The lanes without a stock.
-    empty: Lanes<V>,
-    /// The trials in which the last step changed its state.
-    moved: Lanes<V>,
-    rank: [Lanes<V>; MAX_BITS],
-    stock: [Lanes<V>; MAX_BITS],
-}
-
 pub(super) struct Storage<V> {
     planes: Box<[Lanes<V>; MAX_PLANES]>,
     slots: Box<[SlotWords<V>; MAX_SLOTS]>,
-    /// The trials that sit this step out. Until its draws are checked, those that sat out the last.
+    /// The trials that sit this step out. Between steps, those whose next coins have fallen already.
     stalled: Lanes<V>,
 }
 
@@ -87,122 +69,30 @@ impl<'a, V: Vector> Stalling<'a, V> {
     }
 }
 
-/// Makes a function that is called, not inlined, and still has the back end's instructions.
-macro_rules! phases {
-    ($($(#[$note:meta])* fn $name:ident($($argument:ident: $type:ty),* $(,)?) $body:block)*) => {$(
-        $(#[$note])*
-        #[inline(never)]
-        fn $name<V: Vector>($($argument: $type),*) {
-            V::enabled(#[inline(always)] move || $body)
-        }
-    )*};
+/// Calls a phase. Inlined into the meter's loop, it would spend many of its instructions on moving
+/// values to and from the stack.
+macro_rules! apart {
+    ($phase:expr) => {
+        call::<V>(
+            #[inline(always)]
+            || $phase,
+        )
+    };
 }
 
-phases! {
-    fn contest(wiring: &Wiring, planes: &[Lanes<V>; MAX_PLANES], slots: &mut [SlotWords<V>; MAX_SLOTS]) {
-        for edge in &wiring.edges {
-            let mut same = Lanes::none();
-            for &[own, theirs] in &wiring.pairs[edge.pairs.clone()] {
-                same |= planes[usize::from(own) % MAX_PLANES] & planes[usize::from(theirs) % MAX_PLANES];
-            }
-            let (reader, other) = (edge.reader % MAX_SLOTS, edge.other % MAX_SLOTS);
-            let (is_final, other_is_final) = (slots[reader].is_final, slots[other].is_final);
-            slots[reader].decided.contested |= same & yields(is_final, other_is_final);
-            if edge.is_mutual {
-                slots[other].decided.contested |= same & yields(other_is_final, is_final);
-            }
-        }
-    }
+#[inline(never)]
+fn call<V: Vector>(phase: impl FnOnce()) {
+    V::enabled(phase);
+}
 
-    /// A stalled trial keeps its coin: a new one would favour tails, which never stalls.
-    fn toss(slots: &mut [SlotWords<V>], stalled: &Lanes<V>, live: &Lanes<V>, rng: &mut LaneRng<V>) {
-        for part in 0..V::PARTS {
-            let (mut coins, stalled) = (rng.part(part), stalled.part(part));
-            let tossing = live.part(part) & !stalled;
-            for SlotWords { decided, empty, .. } in &mut *slots {
-                let earlier = decided.drawn.part(part);
-                // A stock that was asked for is used up, or has passed a check and is not uniform.
-                empty.set_part(part, empty.part(part) | earlier & !stalled);
-                let heads = decided.contested.part(part) & tossing & coins.flip_part();
-                decided.drawn.set_part(part, earlier & stalled | heads);
-            }
-            rng.set_part(part, coins);
-        }
-    }
-
-    fn restock(places: &[Place], slots: &mut [SlotWords<V>], rng: &mut LaneRng<V>) {
-        for (&Place { size, bits, attempts, .. }, words) in places.iter().zip(slots) {
-            let (stock, empty) = (&mut words.stock, &mut words.empty);
-            // The usual lengths get their loops unrolled.
-            match bits {
-                2 => attempt_up_to(&mut stock[..2], size - 1, attempts, empty, rng),
-                3 => attempt_up_to(&mut stock[..3], size - 1, attempts, empty, rng),
-                4 => attempt_up_to(&mut stock[..4], size - 1, attempts, empty, rng),
-                _ => attempt_up_to(&mut stock[..bits], size - 1, attempts, empty, rng),
-            }
-        }
-    }
-
-    /// Throws away the stocks that are asked for and that a final neighbour holds.
-    fn refuse(
-        wiring: &Wiring,
-        planes: &[Lanes<V>; MAX_PLANES],
-        slots: &mut [SlotWords<V>; MAX_SLOTS],
-        live: &Lanes<V>,
-    ) {
-        for Sight { other, tree } in &wiring.sights {
-            let is_final = slots[other % MAX_SLOTS].is_final;
-            let SlotWords { decided, empty, stock, .. } = &mut slots[tree.slot % MAX_SLOTS];
-            let among = decided.drawn & is_final & *live;
-            let climb = Climb(tree, stock);
-with_capacity!(tree.ranks, climb.look_up(planes, among, empty));
-        }
-    }
-
-    fn act(
-        rule: PackedRule,
-        places: &[Place],
-        planes: &mut [Lanes<V>; MAX_PLANES],
-        slots: &mut [SlotWords<V>; MAX_SLOTS],
-        trials: &Lanes<V>,
-        acts: &[Lanes<V>],
-    ) {
-        for ((place, words), &acts) in places.iter().zip(slots).zip(acts) {
-            let (bits, acting) = (place.bits.min(MAX_BITS), acts & *trials);
-            let (mut drawn, mut moved) = (Lanes::none(), Lanes::none());
-            for part in 0..V::PARTS {
-                let (acting, held) = (acting.part(part), words.in_palette.part(part));
-                let decided = [words.decided.contested.part(part), words.decided.drawn.part(part)];
-                let (dropped, draws) = acted_on(rule, decided, acting);
-                let turns = turns_final(rule, words.is_final.part(part), acting, dropped);
-                let has_color = held & !dropped | draws;
-                words.is_final.set_part(part, words.is_final.part(part) ^ turns);
-                words.in_palette.set_part(part, has_color);
-                drawn.set_part(part, draws);
-                moved.set_part(part, turns | held ^ has_color);
-            }
-            // A stray colour is contested, and so dropped by whoever acts.
-            if place.stray.is_some() {
-                let plane = &mut planes[place.planes.end % MAX_PLANES];
-                let dropped = *plane & acts & *trials;
-                (*plane, moved) = (*plane ^ dropped, moved | dropped);
-            }
-            for (held, &stock) in words.rank[..bits].iter_mut().zip(&words.stock) {
-                let turns = (*held ^ stock) & drawn;
-                *held ^= turns;
-                moved |= turns;
-            }
-            words.moved = moved;
-        }
-    }
-
-    fn mark(trees: &[Tree<usize>], planes: &mut [Lanes<V>; MAX_PLANES], slots: &[SlotWords<V>; MAX_SLOTS]) {
-        for tree in trees {
-            let words = &slots[tree.slot % MAX_SLOTS];
-            let climb = Climb(tree, &words.rank);
-with_capacity!(tree.ranks, climb.mark(planes, words.in_palette));
-        }
-    }
+/// It has two callers, and is large.
+#[inline(always)]
+fn restock_apart<V: Vector>(
+    places: &[Place],
+    slots: &mut [SlotWords<V>; MAX_SLOTS],
+    rng: &mut LaneRng<V>,
+) {
+    apart!(restock(places, slots, rng));
 }
 
 impl<V> InRegion for Stalling<'_, V> {
@@ -220,7 +110,7 @@ impl<V: Vector> Dynamics<V> for Stalling<'_, V> {
             }
             (words.empty, words.decided.drawn) = (Lanes::all(), Lanes::none());
         }
-        restock(self.members, &mut self.storage.slots[..], rng);
+        restock_apart(self.members, &mut self.storage.slots, rng);
         self.restart(Lanes::all());
     }
 
@@ -256,11 +146,11 @@ impl<V: Vector> Dynamics<V> for Stalling<'_, V> {
         for words in &mut slots[..places.len()] {
             words.decided.contested = !words.in_palette;
         }
-        contest(wiring, planes, slots);
-        toss(&mut slots[..places.len()], stalled, &live, rng);
+        apart!(contest(wiring, planes, slots));
+        apart!(toss(&mut slots[..places.len()], stalled, &live, rng));
         loop {
-            restock(places, &mut slots[..], rng);
-            refuse(wiring, planes, slots, &live);
+            restock_apart(places, slots, rng);
+            apart!(refuse(wiring, planes, slots, &live));
             let mut unserved = Lanes::none();
             for words in &slots[..places.len()] {
                 unserved |= words.decided.drawn & words.empty;
@@ -287,8 +177,8 @@ impl<V: Vector> Dynamics<V> for Stalling<'_, V> {
     #[inline(always)]
     fn apply_together(&mut self, trials: &Lanes<V>, acts: &[Lanes<V>]) {
         let Storage { planes, slots, .. } = &mut *self.storage;
-        act(self.rule, self.members, planes, slots, trials, acts);
-        mark(&self.layout.trees, planes, slots);
+        apart!(act(self.rule, self.members, planes, slots, trials, acts));
+        apart!(mark(&self.layout.trees, planes, slots));
     }
 
     #[inline(always)]

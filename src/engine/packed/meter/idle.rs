@@ -1,4 +1,4 @@
-//! Synchronous rounds that take far less than a step, for a rule that can tell them.
+//! Synchronous rounds in which nothing moves. For a rule that can tell them, they need no step.
 
 use super::super::dynamics::Dynamics;
 use super::super::lanes::Lanes;
