@@ -18,7 +18,7 @@ UDG = 'graph = {family = "udg", n = 500, avg_degree = 12}'
 AIMED = 'value = "adversarial", sites = "max-independent-degree"'
 # The file's settings, and the fault's. Each draws or restarts its lanes in another way.
 SCENARIOS = {
-    "acol, draws from stock": ('graph = {family = "udg", n = 60, avg_degree = 6}', AIMED),
+    "acol, small palettes": ('graph = {family = "udg", n = 60, avg_degree = 6}', AIMED),
     "a3, a large palette": (
         'algorithm = "a3"\ngraph = {family = "gnp", n = 300, avg_degree = 60}',
         "sites = 1",

@@ -10,7 +10,7 @@ use super::disk;
 use super::receipt::Checksum;
 use crate::error::{Error, Result};
 
-/// The system takes half the time for writes of this size that it takes for those of the Parquet crate.
+/// The Parquet crate writes 8 kB at a time, and each call to the system costs more than the copy.
 const WRITE_BYTES: usize = 256 << 10;
 
 /// Sums up what is written to it, and is deleted unless it is kept.

@@ -24,7 +24,8 @@ pub(crate) fn patience(graph: &Graph) -> u32 {
     graph.node_count().saturating_mul(20).saturating_add(10_000)
 }
 
-/// The first legitimate configuration after the blank one, or where patience runs out.
+/// The first legitimate configuration after the blank one, or where patience runs out. It may draw
+/// more from `rng` than it uses.
 pub(crate) fn stabilize(
     graph: &Graph,
     automaton: &Automaton,

@@ -11,7 +11,7 @@ use crate::engine::{Column, Job, Sink, Tally};
 /// Up to this many rounds, the histogram is quicker to make by rounds than by trials.
 const FEW_ROUNDS: u32 = 128;
 
-/// A number for each lane and turn.
+/// By turn: a number for each lane, in as many planes as it needs.
 pub(super) struct Numbers<V>([Vec<Lanes<V>>; TURNS]);
 
 /// The lanes whose trial has just ended, in the turns from `first` on.

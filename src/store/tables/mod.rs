@@ -73,8 +73,7 @@ pub(super) fn encode(batches: impl IntoIterator<Item = RecordBatch>) -> Result<O
         .set_offset_index_disabled(true);
     let is_whole = |field: &&FieldRef| *field.data_type() == DataType::Int64;
     for field in first.schema_ref().fields().iter().filter(is_whole) {
-        // Plain values: a dictionary takes far more time, and fastparquet misreads large differences
-        // and crashes on a page of them with only nulls. Without a count of nulls it makes floats.
+        // Plain values, since few repeat. Without a count of nulls, fastparquet makes floats of them.
         let name = || field.name().as_str().into();
         properties = properties
             .set_column_dictionary_enabled(name(), false)

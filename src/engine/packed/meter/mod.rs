@@ -20,7 +20,6 @@ use crate::model::{Daemon, Fault};
 
 /// Refilling costs about half a step, so idle lanes wait for it up to this many.
 const STEPS_PER_REFILL: u32 = 3;
-
 /// Longer, because a refill is wasted on those who ask for one batch only.
 const STEPS_BEFORE_FIRST_REFILL: u32 = 5;
 

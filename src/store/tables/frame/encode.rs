@@ -96,7 +96,9 @@ impl Column {
                 |_| (0..8).zip(&mut words).fold(0, |byte, (bit, flag)| byte | (flag as u8) << bit);
             content.extend((0..values.div_ceil(8)).map(byte));
             return vec![data_page(content, slots, Encoding::PLAIN)];
-        } else if values == 0 || 2 * large > values && *kind != DataType::Utf8 {
+        }
+        // Large numbers, such as ids, seldom repeat.
+        if values == 0 || 2 * large > values && *kind != DataType::Utf8 {
             content.append(&mut plain_words(words));
             return vec![data_page(content, slots, Encoding::PLAIN)];
         }

@@ -13,7 +13,7 @@ use super::super::region::Region;
 pub(super) const MAX_BITS: usize = 9;
 /// The ranks that one tree serves.
 pub(super) const TREE: usize = 1 << MAX_RANK_BITS;
-/// Powers of two, so that an index is checked with one instruction.
+/// This and the next are powers of two, so that one instruction keeps an index in bounds.
 pub(super) const MAX_SLOTS: usize = (MAX_REFILLED_MEMBERS + 1).next_power_of_two();
 pub(super) const MAX_PLANES: usize = 1024;
 

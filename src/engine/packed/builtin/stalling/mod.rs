@@ -85,7 +85,7 @@ fn call<V: Vector>(phase: impl FnOnce()) {
     V::enabled(phase);
 }
 
-/// It has two callers, and is large.
+/// One call for both uses, so that it is compiled once.
 #[inline(always)]
 fn restock_apart<V: Vector>(
     places: &[Place],
