@@ -67,7 +67,8 @@ impl Key {
     }
 }
 
-#[derive(Clone, Copy, Default)]
+/// Random bits that await their bound.
+#[derive(Clone, Copy)]
 pub(crate) struct Draw(u64);
 
 impl Draw {

@@ -260,12 +260,11 @@ impl Results {
     /// Picks, for each scenario, rows that do not overlap and together hold the most trials.
     fn select(&mut self, keep_first: bool, scope: &Scope) -> Result<()> {
         let (mut entries, contested) = (Vec::new(), self.scenarios_with_several_rows()?);
-        let is_plain = matches!(scope, Scope::Everything);
+        if matches!(scope, Scope::Everything) && contested.is_empty() {
+            return Ok(());
+        }
         for (part, selected) in (0..).zip(&mut self.parts) {
             let Some(file) = &selected.part.histograms else { continue };
-            if is_plain && contested.is_empty() {
-                continue;
-            }
             for (row, (scenario, trials)) in (0..).zip(histograms::read_ranges(file, 0)?) {
                 if trials.end > scope.end(scenario) || contested.contains(&scenario) {
                     selected.counts[row as usize] = false;

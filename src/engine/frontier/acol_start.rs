@@ -69,7 +69,7 @@ fn choose(list: &mut Vec<Node>, nodes: &[Node], mut is_wanted: impl FnMut(Node) 
 /// Which of a neighbour's sets a state adds to, and what.
 #[inline]
 fn news(state: State) -> (usize, u64) {
-    let color = 1u64.unbounded_shl((state as u32 >> 1).wrapping_sub(1));
+    let color = 1u64.unbounded_shl(acol::color(state).unwrap_or(u32::MAX));
     (usize::from(!acol::is_final(state)), color)
 }
 
@@ -99,8 +99,8 @@ impl Settling<'_> {
             let (mut heads, mut count) = ([(0, 0); AT_ONCE], 0);
             for &node in nodes {
                 heads[count % AT_ONCE] = (node, *used as u32 + 1);
-                count += draws[*used].below(2) as usize;
-                *used += 1 + draws[*used].below(2) as usize;
+                let coin = draws[*used].below(2) as usize;
+                (count, *used) = (count + coin, *used + 1 + coin);
             }
             for &(node, draw) in &heads[..count] {
                 let (peer, degree) = (&mut peers[node as usize], graph.degree(node));

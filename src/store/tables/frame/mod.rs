@@ -22,7 +22,6 @@ struct Run {
     rows: u32,
 }
 
-#[derive(Clone)]
 struct Column {
     field: Field,
     runs: Vec<Run>,

@@ -170,12 +170,11 @@ impl Layout {
         pairs.clear();
         sights.clear();
         for (reader, own) in self.places[..region.members].iter().enumerate() {
+            let own_trees = self.trees.iter().filter(|tree| tree.slot == reader);
             for other in region.links(reader, misled).iter().map(|&other| other as usize) {
                 let (first_sight, first_pair) = (sights.len(), pairs.len());
-                for first_rank in (0..own.planes.len()).step_by(TREE) {
-                    let ranks = TREE.min(own.planes.len() - first_rank);
-                    let tree =
-                        Tree { slot: reader, bits: own.bits, first_rank, ranks, planes: [0; _] };
+                for &Tree { slot, bits, first_rank, ranks, .. } in own_trees.clone() {
+                    let tree = Tree { slot, bits, first_rank, ranks, planes: [0; _] };
                     sights.push(Sight { other, tree });
                 }
                 (holdable[reader] & holdable[other]).for_each(|color| {
